@@ -1,0 +1,1 @@
+"""Analyses that go past the papers, for any model."""

@@ -1,0 +1,1 @@
+"""The `epirand` command."""

@@ -1,0 +1,1 @@
+"""Compiled integration of many members, reduced to moments."""

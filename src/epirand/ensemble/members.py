@@ -1,0 +1,97 @@
+"""What a solver needs of its members, and what it reports about them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epirand.ensemble.ir import GROUP
+from epirand.errors import EpirandError
+from epirand.model.evaluation import Array
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Failure:
+    member: int
+    time: float
+    reason: str
+    parameters: Mapping[str, float]
+
+
+@dataclass
+class Tally:
+    """Counts of members. `cut_short` says that more may have failed than were counted."""
+
+    members: int = 0
+    stiff: int = 0
+    negative: Counter[str] = field(default_factory=Counter)
+    crossed_zero: Counter[str] = field(default_factory=Counter)
+    failed: int = 0
+    earliest: Failure | None = None
+    cut_short: bool = False
+
+    def fail(self, failure: Failure, count: int = 1) -> None:
+        self.failed += count
+        if self.earliest is None or failure.time < self.earliest.time:
+            self.earliest = failure
+
+    def add(self, other: "Tally") -> None:
+        self.members += other.members
+        self.stiff += other.stiff
+        self.negative += other.negative
+        self.crossed_zero += other.crossed_zero
+        self.cut_short |= other.cut_short
+        if other.earliest:
+            self.fail(other.earliest, other.failed)
+
+    def raise_failures(self) -> None:
+        first = self.earliest
+        if first is None:
+            return
+        count = f"{self.failed:,} of {self.members:,} members"
+        if self.cut_short:
+            count = f"at least {self.failed:,} of the first {self.members:,} members"
+        values = ", ".join(f"{name} = {value:.9g}" for name, value in first.parameters.items())
+        lines = [
+            f"{count} failed, so the ensemble has no moments. The earliest, member {first.member}, "
+            f"{first.reason} at t = {first.time:.6g}.",
+            f"Its parameters: {values or 'none is random'}.",
+            *self.warnings(),
+            "Check the equations, or bound the parameters with truncate.",
+        ]
+        raise EpirandError("\n".join(lines))
+
+    def warnings(self) -> list[str]:
+        total = f"of {self.members:,}"
+        return [
+            f"{name} is negative in {count:,} {total} members. They are kept as drawn; "
+            "truncate: [0, inf] on a distribution rules that out."
+            for name, count in sorted(self.negative.items())
+        ] + [
+            f"{state} crosses zero in {count:,} {total} paths. They are not clipped; "
+            "a smaller dt or less noise makes that rarer."
+            for state, count in sorted(self.crossed_zero.items())
+        ]
+
+
+def failure_of(
+    index: int, members: range, draws: Mapping[str, Array], time: float, reason: str
+) -> Failure:
+    parameters = {name: float(values[index]) for name, values in draws.items()}
+    return Failure(members[index], time, reason, parameters)
+
+
+def filled_groups(order: Indices) -> Indices:
+    """The members in whole groups, the first group being a middling one.
+
+    Its first member fills the spare lanes. Deviations are taken from that member, so its copies
+    add exactly nothing to the power sums.
+    """
+    spare = -len(order) % GROUP
+    start = len(order) // (2 * GROUP) * GROUP
+    stop = start + GROUP - spare
+    return np.concatenate([np.full(spare, order[start]), order[start:stop], order[:start], order[stop:]])

@@ -1,0 +1,1 @@
+"""A model as data: expressions, distributions, validation and typesetting."""

@@ -1,0 +1,60 @@
+"""A model as a document that does not depend on how its file was spaced or commented."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from epirand.files.document import Document
+from epirand.model.distributions import Distribution
+from epirand.model.expression import Expr
+from epirand.model.loader import build_model
+from epirand.model.model import Model
+from epirand.model.printing import number_text, to_text
+
+Json = dict[str, Any]
+
+
+def dynamics(model: Model) -> Json:
+    """All that determines the model's solutions, and no label."""
+    time = {"end": model.time.end, "step": model.time.step, "dt": model.time.dt}
+    return {
+        "states": _texts(model.states),
+        "parameters": {
+            name: law_document(value) if isinstance(value, Distribution) else to_text(value)
+            for name, value in model.parameters.items()
+        },
+        "definitions": _texts(model.definitions),
+        "equations": _texts(model.equations),
+        "noise": _texts(model.noise),
+        "time": {name: number_text(value) for name, value in time.items() if value is not None},
+    }
+
+
+def to_document(model: Model) -> Json:
+    document = {"name": model.name, "description": model.description, "unit": model.unit}
+    whole: Json = document | dynamics(model)
+    whole["time"]["unit"] = model.time.unit
+    if model.infection:
+        whole["infection"] = {
+            "new": _texts(model.infection.new),
+            "disease_free": _texts(model.infection.disease_free),
+        }
+    return whole
+
+
+def from_document(document: Json) -> Model:
+    return build_model(Document(document))
+
+
+def law_document(law: Distribution) -> Json:
+    document: Json = {"distribution": law.family}
+    document |= {name: number_text(value) for name, value in law.arguments.items()}
+    if law.truncated:
+        document["truncate"] = [
+            "-inf" if law.low is None else number_text(law.low),
+            "inf" if law.high is None else number_text(law.high),
+        ]
+    return document
+
+
+def _texts(formulas: Mapping[str, Expr]) -> dict[str, str]:
+    return {name: to_text(formula) for name, formula in formulas.items()}

@@ -1,0 +1,104 @@
+"""Numeric values of expressions: over arrays of members, or as one exact constant."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epirand.errors import EpirandError
+from epirand.model.expression import Expr, fold
+
+Array = NDArray[np.float64]
+
+# Digits kept of a constant that has no exact rational value.
+WORKING_DIGITS = 60
+
+ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "add": lambda *terms: reduce(operator.add, terms),
+    "mul": lambda *factors: reduce(operator.mul, factors),
+    "neg": operator.neg,
+    "div": operator.truediv,
+    "pow": operator.pow,
+}
+NUMPY_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "exp": np.exp,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "abs": np.abs,
+    "min": np.minimum,
+    "max": np.maximum,
+    "step": lambda x: np.heaviside(x, 1.0),
+}
+
+
+def to_float(value: Fraction) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return np.inf if value > 0 else -np.inf
+
+
+def evaluate(roots: Sequence[Expr], values: Mapping[str, Any], size: int) -> Array:
+    """One row an expression and one column a member. An undefined value is NaN."""
+
+    def combine(expr: Expr, args: list[Any]) -> Any:
+        match expr.op:
+            case "number":
+                return np.float64(to_float(expr.value))
+            case "name":
+                return values[expr.value]
+            case "pi":
+                return np.float64(np.pi)
+            case "call":
+                return NUMPY_FUNCTIONS[expr.value](*args)
+        return ARITHMETIC[expr.op](*args)
+
+    result = np.empty((len(roots), size))
+    with np.errstate(all="ignore"):
+        for row, value in enumerate(fold(roots, combine)):
+            result[row] = value
+    return result
+
+
+def constant_value(expr: Expr) -> Fraction:
+    """The value of an expression without names: exact if rational, else to WORKING_DIGITS."""
+    if expr.op == "number":
+        return Fraction(expr.value)
+
+    def combine(part: Expr, args: list[Fraction]) -> Fraction:
+        if part.op == "number":
+            return Fraction(part.value)
+        return apply_exactly(part.value if part.op == "call" else part.op, *args)
+
+    return fold([expr], combine)[0]
+
+
+def apply_exactly(function: str, *args: Fraction) -> Fraction:
+    if function == "div" and args[1] == 0:
+        raise EpirandError("it divides by zero.")
+    exact = {"abs": abs, "min": min, "max": max, "step": lambda x: int(x >= 0)} | ARITHMETIC
+    if function in exact and function != "pow":
+        return Fraction(exact[function](*args))
+    import mpmath
+
+    with mpmath.workdps(WORKING_DIGITS):
+        precise = [mpmath.mpf(arg.numerator) / arg.denominator for arg in args]
+        try:
+            value = getattr(mpmath, {"pow": "power"}.get(function, function))(*precise)
+        except ZeroDivisionError:
+            value = mpmath.inf
+        if not isinstance(value, mpmath.mpf) or not abs(value) < 1e300:
+            shown = ", ".join(f"{to_float(arg):g}" for arg in args)
+            raise EpirandError(f"{function}({shown}) is not a finite real number.")
+        return from_mpmath(value if abs(value) > 1e-300 else mpmath.mpf(0))
+
+
+def from_mpmath(value: Any) -> Fraction:
+    sign, mantissa, exponent, _ = value._mpf_
+    return Fraction((-1) ** sign * int(mantissa)) * Fraction(2) ** int(exponent)

@@ -1,0 +1,104 @@
+"""Expressions and labels as LaTeX that matplotlib and MathML can show too."""
+
+import re
+import unicodedata
+
+from epirand.model.expression import Expr, fold
+from epirand.model.printing import ATOM, NEGATIVE, POWER, PRODUCT, SUM, Printed, number_text
+
+_LOWER = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma"
+_OTHERS = "tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+_GREEK = frozenset(f"{_LOWER} {_OTHERS}".split())
+_VARIANTS = {"epsilon": "varepsilon", "phi": "varphi"}
+_SYMBOL_IN_LABEL = re.compile(r"\{([^\W\d]\w*)\}")
+
+
+def greek_command(letter: str) -> str | None:
+    """`\\beta` for β, and None for a letter that LaTeX has no command for."""
+    words = unicodedata.name(unicodedata.normalize("NFKC", letter)[0], "").split()
+    if len(words) != 4 or words[0] != "GREEK":
+        return None
+    word = words[3].lower().replace("lamda", "lambda")
+    word = word.capitalize() if words[1] == "CAPITAL" else word
+    return "\\" + _VARIANTS.get(word, word) if word in _GREEK else None
+
+
+def symbol(name: str) -> str:
+    """beta_H becomes β with the subscript H."""
+    base, _, subscript = name.partition("_")
+    if not base or name.endswith("_"):
+        return _word(name)
+    if not subscript and (numbered := re.fullmatch(r"(\D+)([0-9]+)", base)):
+        base, subscript = numbered.groups()
+    return _word(base) + (f"_{{{_word(subscript)}}}" if subscript else "")
+
+
+def _word(word: str) -> str:
+    if word in _GREEK:
+        return "\\" + _VARIANTS.get(word, word)
+    if len(word) == 1 and word != "_":
+        return greek_command(word) or word
+    letters = (f"{{{command}}}" if (command := greek_command(c)) else c for c in word)
+    return r"\mathrm{" + "".join(letters).replace("_", r"\_") + "}"
+
+
+def label_parts(label: str) -> list[tuple[str, bool]]:
+    """A label as (text, is_symbol) pieces: {S_H} is a symbol, and all else is plain text."""
+    pieces = _SYMBOL_IN_LABEL.split(label)
+    return [(piece, bool(index % 2)) for index, piece in enumerate(pieces) if piece]
+
+
+def plain_label(label: str) -> str:
+    return "".join(text for text, _ in label_parts(label))
+
+
+def number_latex(text: str) -> str:
+    """1.5e-05 as 1.5 × 10⁻⁵, and 1/3 as a fraction."""
+    if "/" in text:
+        top, bottom = text.lstrip("-").split("/")
+        return "-" * text.startswith("-") + rf"\frac{{{top}}}{{{bottom}}}"
+    mantissa, _, exponent = text.partition("e")
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def to_latex(expr: Expr) -> str:
+    return fold([expr], _print)[0][0]
+
+
+def _print(expr: Expr, args: list[Printed]) -> Printed:
+    def operand(index: int, binding: int) -> str:
+        text, own = args[index]
+        return text if own >= binding else f"({text})"
+
+    match expr.op:
+        case "number":
+            text = number_text(expr.value)
+            binding = PRODUCT if "e" in text or "/" in text else ATOM
+            return number_latex(text), NEGATIVE if expr.value < 0 else binding
+        case "name":
+            return symbol(expr.value), ATOM
+        case "pi":
+            return r"\pi", ATOM
+        case "add":
+            terms = (operand(i, NEGATIVE) for i in range(1, len(args)))
+            rest = "".join(f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in terms)
+            return operand(0, NEGATIVE) + rest, SUM
+        case "neg":
+            return "-" + operand(0, PRODUCT), NEGATIVE
+        case "mul":
+            factors = [operand(i, PRODUCT) for i in range(len(args))]
+            rest = "".join((r" \cdot " if f[0].isdigit() else r"\,") + f for f in factors[1:])
+            return factors[0] + rest, PRODUCT
+        case "div":
+            return rf"\frac{{{args[0][0]}}}{{{args[1][0]}}}", PRODUCT
+        case "pow":
+            return f"{{{operand(0, ATOM)}}}^{{{args[1][0]}}}", POWER
+    inside = ", ".join(text for text, _ in args)
+    match expr.value:
+        case "sqrt":
+            return rf"\sqrt{{{inside}}}", ATOM
+        case "abs":
+            return f"|{inside}|", ATOM
+        case "step":
+            return rf"\mathrm{{step}}({inside})", ATOM
+    return rf"\{expr.value}({inside})", ATOM

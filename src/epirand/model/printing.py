@@ -1,0 +1,58 @@
+"""Expressions as plain text that parses back to the same value."""
+
+from decimal import Context, Decimal, Inexact
+from fractions import Fraction
+
+from epirand.model.expression import Expr, fold
+
+SUM, NEGATIVE, PRODUCT, POWER, ATOM = range(5)
+Printed = tuple[str, int]
+
+
+def to_text(expr: Expr, width: int | None = None) -> str:
+    """`width` bounds the text of an expression whose definitions have been written out."""
+
+    def combine(part: Expr, args: list[Printed]) -> Printed:
+        text, binding = _print(part, args)
+        return (text if width is None or len(text) <= width else text[:width] + "..."), binding
+
+    return fold([expr], combine)[0][0]
+
+
+def number_text(value: Fraction) -> str:
+    """A decimal where one is exact, and a fraction otherwise."""
+    context = Context(prec=40, traps=[Inexact])
+    try:
+        decimal = context.divide(Decimal(value.numerator), Decimal(value.denominator))
+    except Inexact:
+        return str(value)
+    decimal = decimal.normalize(context)
+    return f"{decimal:f}" if -5 < decimal.adjusted() < 9 else f"{decimal:e}".replace("e+", "e")
+
+
+def _print(expr: Expr, args: list[Printed]) -> Printed:
+    def operand(index: int, binding: int) -> str:
+        text, own = args[index]
+        return text if own >= binding else f"({text})"
+
+    match expr.op:
+        case "number":
+            text = number_text(expr.value)
+            return text, NEGATIVE if expr.value < 0 else PRODUCT if "/" in text else ATOM
+        case "name":
+            return expr.value, ATOM
+        case "pi":
+            return "pi", ATOM
+        case "add":
+            terms = (operand(i, NEGATIVE) for i in range(1, len(args)))
+            rest = "".join(f" - {t[1:]}" if t.startswith("-") else f" + {t}" for t in terms)
+            return operand(0, NEGATIVE) + rest, SUM
+        case "neg":
+            return "-" + operand(0, PRODUCT), NEGATIVE
+        case "mul":
+            return "*".join(operand(i, POWER if i else PRODUCT) for i in range(len(args))), PRODUCT
+        case "div":
+            return f"{operand(0, PRODUCT)}/{operand(1, POWER)}", PRODUCT
+        case "pow":
+            return f"{operand(0, ATOM)}^{operand(1, ATOM)}", POWER
+    return f"{expr.value}({', '.join(text for text, _ in args)})", ATOM

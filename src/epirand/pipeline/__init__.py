@@ -1,0 +1,1 @@
+"""The workflow as content-addressed tasks, and the store of their results."""

@@ -1,0 +1,50 @@
+"""How an ensemble's members are numbered and grouped."""
+
+from dataclasses import dataclass
+
+from epirand import limits
+from epirand.errors import EpirandError, quoted, suggestion
+
+SAMPLERS = ("random", "sobol")
+BLOCK = 4096
+
+
+@dataclass(frozen=True)
+class Design:
+    """Members 0 to samples - 1, in consecutive batches that are independent of each other.
+
+    The batches give standard errors, and they are what shards share out. Under `sobol` each is
+    one scrambling. A block is the part of a batch that one thread integrates at a time.
+    """
+
+    samples: int
+    seed: int = 0
+    sampler: str = "random"
+    batches: int = 32
+
+    def __post_init__(self) -> None:
+        require_whole("samples", self.samples, 1, limits.SAMPLES)
+        require_whole("seed", self.seed, 0, 2**63 - 1)
+        if self.sampler not in SAMPLERS:
+            hint = suggestion(str(self.sampler), SAMPLERS)
+            raise EpirandError(f"unknown sampler {quoted(str(self.sampler))}. {hint}")
+        object.__setattr__(self, "batches", min(self.batches, self.samples))
+
+    def members(self, batch: int) -> range:
+        first, last = (index * self.samples // self.batches for index in (batch, batch + 1))
+        return range(first, last)
+
+    def blocks(self, batch: int) -> list[range]:
+        members = self.members(batch)
+        return [members[start : start + BLOCK] for start in range(0, len(members), BLOCK)]
+
+    def shard(self, index: int, shards: int) -> range:
+        return range(index * self.batches // shards, (index + 1) * self.batches // shards)
+
+
+def require_whole(name: str, value: object, least: int, most: int) -> None:
+    index = getattr(value, "__index__", None)
+    if index is None or not least <= index() <= most:
+        raise EpirandError(
+            f"{name} is {value!r}. It must be a whole number from {least} to the limit of {most:,}."
+        )

@@ -1,0 +1,1 @@
+"""The differential transform: its recurrence, exact expansions and Laplace–Padé forms."""
