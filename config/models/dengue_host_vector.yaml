@@ -1,3 +1,4 @@
+# As the paper states it, misprints included. papers/dengue_laplace.yaml holds the errata.
 name: dengue_host_vector
 description: Dengue in hosts (H) and vectors (V), as shares of each population.
 unit: share of the population

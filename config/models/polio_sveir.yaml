@@ -1,3 +1,4 @@
+# As the paper states it, misprints included. papers/polio_beta.yaml holds the errata.
 name: polio_sveir
 description: Polio with vaccination, in susceptible, vaccinated, exposed, infected and recovered people.
 unit: people

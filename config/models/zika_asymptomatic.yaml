@@ -1,3 +1,4 @@
+# As the paper states it, misprints included. papers/zika_mrdtm.yaml holds the errata.
 name: zika_asymptomatic
 description: Zika with asymptomatic carriers, in hosts (H) and vectors (V).
 unit: individuals

@@ -1,3 +1,4 @@
+# As the paper states it, misprints included. papers/zika_pareto.yaml holds the errata.
 name: zika_two_sex
 description: Zika in men (M), women (W) and vectors (V), spread by bites and by sex.
 unit: share of the population

@@ -1,7 +1,9 @@
+# As the paper states it, misprints included. papers/zika_sde.yaml holds the errata.
 name: zika_white_noise
 description: Zika in men (M), women (F) and vectors (v), with white noise on all eight parameters.
 unit: individuals
-states: {S_M: 500, I_M: 1, R_M: 0, S_F: 500, I_F: 1, R_F: 0, S_v: 500, E_v: 0, I_v: 0}
+# The initial values, the noise and the times are assumed: the paper gives none.
+states: {S_M: 500, I_M: 1, R_M: 0, S_F: 500, I_F: 1, R_F: 0, S_v: 500, E_v: 20, I_v: 20}
 parameters:
   alpha: 0.167
   beta_1: 0.024
@@ -23,7 +25,7 @@ equations:
   I_F: F_F - gamma*I_F
   R_F: gamma*I_F
   S_v: Lambda - F_v - mu*S_v
-  E_v: F_v - (alpha + mu)*E_v
+  E_v: F_v - (alpha + mu)
   I_v: alpha*E_v - mu*I_v
 noise:
   beta_1: 0.02*beta_1
@@ -34,4 +36,6 @@ noise:
   mu: 0.2*mu
   Lambda: 0.02*Lambda
   alpha: 0.2*alpha
+infection:
+  new: {I_M: F_M, I_F: F_F, E_v: F_v, I_v: 0}
 time: {end: 10, step: 0.01, dt: 0.0001, unit: days}

@@ -1,6 +1,7 @@
 """A whole ensemble: blocks on threads, merged in an order that does not depend on the threads."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -8,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from epirand.ensemble.ir import GROUP
 from epirand.ensemble.members import Tally
 from epirand.ensemble.moments import Moments
 from epirand.ensemble.ode import OdeSolver
@@ -16,12 +18,15 @@ from epirand.errors import EpirandError
 from epirand.model import expression as ex
 from epirand.model.evaluation import Array, evaluate
 from epirand.model.model import Model
+from epirand.sampling.design import BLOCK
 from epirand.sampling.draws import Block
 from epirand.sampling.quantiles import quantile
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[int], object]
+
+_PATH_VALUES = 4_000_000
 
 
 def available_threads() -> int:
@@ -48,6 +53,13 @@ def in_order(
         pool.shutdown(cancel_futures=True)
 
 
+def path_chunks(model: Model, members: range) -> list[range]:
+    """The members in stretches whose paths fit in a bounded memory."""
+    fitting = _PATH_VALUES // (model.time.size * len(model.states))
+    size = min(max(fitting // GROUP, 1) * GROUP, BLOCK)
+    return [members[start : start + size] for start in range(0, len(members), size)]
+
+
 class Ensemble:
     """`tally` counts what has been integrated so far."""
 
@@ -55,6 +67,7 @@ class Ensemble:
         self.model = model
         self.solver = SdeSolver(model, seed, pieces) if model.noise else OdeSolver(model)
         self.tally = Tally()
+        self.lock = threading.Lock()
         self.positive = _usually_positive(model)
         self.fixed_states = _states_without_spread(model)
 
@@ -87,8 +100,9 @@ class Ensemble:
         """Values by time, state and member."""
         tally = self.tally_of(members, draws)
         paths = self.solver.paths(members, draws, tally)
-        self.tally.add(tally)
-        self.tally.raise_failures()
+        tally.raise_failures()
+        with self.lock:
+            self.tally.add(tally)
         return paths
 
     def tally_of(self, members: range, draws: Mapping[str, Array]) -> Tally:

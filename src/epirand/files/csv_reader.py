@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from epirand.errors import EpirandError, quoted, suggestion
 from epirand.files.text import read_text
 
 _DELIMITERS = ",;\t|"
+# What keeps a spreadsheet from running a cell as a formula.
+_GUARD = re.compile(r"^'(?=[-=+@])")
 
 
 def read_rows(
@@ -42,7 +45,7 @@ def read_rows(
                 f"{place}: has more cells than the header. Use a decimal point, not a decimal "
                 f"comma, and put quotes around text that holds {delimiter!r}."
             )
-        found = dict(zip(header, cells, strict=False))
+        found = {name: _GUARD.sub("", cell) for name, cell in zip(header, cells, strict=False)}
         for name in required:
             if not found.get(name):
                 raise EpirandError(f"{place}: the cell '{name}' is empty. Fill it in.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from epirand.errors import EpirandError
+from epirand.model.printing import number_text
 
 Arguments = Mapping[str, Fraction]
 
@@ -66,6 +67,15 @@ class Distribution:
         elif self.family in _POSITIVE:
             low = Fraction(0)
         return _tighter(max, low, self.low), _tighter(min, high, self.high)
+
+    def describe(self) -> str:
+        def shown(value: Fraction) -> str:
+            text = number_text(value)
+            return text if len(text) < 12 else f"{float(value):.6g}"
+
+        named = {**self.arguments, "from": self.low, "up to": self.high}
+        parts = [f"{name} {shown(value)}" for name, value in named.items() if value is not None]
+        return f"{self.family.capitalize()}({', '.join(parts)})"
 
 
 def _tighter(choose: Callable[..., Fraction | None], *bounds: Fraction | None) -> Fraction | None:

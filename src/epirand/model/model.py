@@ -89,10 +89,10 @@ class Model:
     def initial(self) -> list[Expr]:
         return self.written_out(list(self.states.values()))
 
-    def noise_slopes(self, parameter: str) -> list[Expr]:
+    def noise_slopes(self, parameter: str, keep: Sequence[str] = ()) -> list[Expr]:
         """How each equation changes with a parameter: the factor of its white noise."""
         equations = [self.equations[state] for state in self.states]
-        return derivatives(self.written_out(equations, keep=[parameter]), parameter)
+        return derivatives(self.written_out(equations, keep=[parameter, *keep]), parameter)
 
     @cached_property
     def diffusion(self) -> dict[str, list[Expr]]:

@@ -7,6 +7,8 @@ from epirand.errors import EpirandError, quoted, suggestion
 
 SAMPLERS = ("random", "sobol")
 BLOCK = 4096
+# Enough for a standard error. More would split the points into sets that are each less even.
+SCRAMBLINGS = 8
 
 
 @dataclass(frozen=True)

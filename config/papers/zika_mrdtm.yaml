@@ -1,0 +1,226 @@
+title: Zika by the modified random differential transform
+citation:
+  authors: ["Bekiryazici, Z.", "Kesemen, T.", "Merdan, M.", "Khaniyev, T."]
+  title: A modification of approximate random characteristics for a model of Zika virus transmission
+  journal: Thermal Science 26(4A), 3067–3077
+  year: 2022
+  doi: 10.2298/TSCI2204067B
+model: zika_asymptomatic.yaml
+printed: zika_mrdtm.csv
+
+runs:
+  ode: {method: deterministic}
+  tabulated: {method: deterministic}
+  dtm: {method: series, order: 4, statistic: deterministic}
+  rdtm: {method: series, order: 4}
+  p32: {method: pade, order: 3/2}
+  p42: {method: pade, order: 4/2}
+  p41: {method: pade, order: 4/1}
+  p31: {method: pade, order: 3/1}
+  p22: {method: pade, order: 2/2}
+  p21: {method: pade, order: 2/1}
+  p11: {method: pade, order: 1/1}
+  stages_1: {method: restarted, order: 4, step: 1}
+  stages_5: {method: restarted, order: 4, step: 5}
+
+errata:
+  chi_H:
+    kind: misprint
+    text: "{chi_H} is given as 0.02. The results follow from 0.2."
+    evidence: >-
+      The stated value gives {I_H}(100) = 40.93 and {R_H}(100) = 2.798. With 0.2 they are the
+      printed 83.05 and 4.835, and the coefficients of (8), (11) and (13) agree to eight digits or more.
+    patch: {model: {parameters: {chi_H: {mean: 0.2}}}}
+  flipped_sign:
+    kind: slip
+    text: Equations (14) to (17) seem to come from series (11) with the sign of its t² term reversed.
+    evidence: With that sign the printed exponents follow, and so do all four values at t = 100.
+    patch:
+      runs:
+        p32: &flipped {edits: {R_H: {2: -coefficient}}}
+        p42: *flipped
+        p41: *flipped
+        p21: *flipped
+  missing_fifth_term:
+    kind: slip
+    text: The [4, 2] approximant needs a t⁵ coefficient. Series (11) has none, and zero seems to have been used.
+    evidence: With zero, the six numbers of (15) follow to five digits or more.
+    patch: {runs: {p42: {edits: {R_H: {5: 0}}}}}
+  deterministic_column:
+    kind: slip
+    text: The Deterministic columns of Tables 1 and 2 hold the five-term polynomial (8), not the ODE's solution.
+    evidence: At t = 5 the polynomial gives the printed {I_H} = 5.2767, and the ODE gives 5.2065.
+    patch: {runs: {tabulated: {method: series, order: 4, statistic: deterministic}}}
+  denominator:
+    kind: misprint
+    text: Four error formulas divide by 93.05, where 83.05 is meant.
+    evidence: The percentages beside them follow from 83.05.
+    reads:
+      "text: denominator of the error of (13)": 83.05
+      "text: denominator of the error of (18)": 83.05
+      "text: denominator of the error of (20)": 83.05
+      "text: denominator of the error of [1, 1] for I_H": 83.05
+  series_signs:
+    kind: misprint
+    text: The sign of 5{gamma} in (9) and (10), and that of the t⁴ term of {R_H} in (8), are reversed.
+    evidence: The numeric t terms of (8) and (11), and the t⁴ term of (11), have the other sign.
+    reads:
+      "eq. (8): R_H t^4": 2.302709831e-7
+      "eq. (9): t gamma": 5
+      "eq. (10): t gamma": 5
+  gamma_law:
+    kind: misprint
+    text: "{gamma} is said to follow N(1000, 50²), where N(0.001, 0.00005²) is meant."
+    evidence: The four moments printed beside it are those of the second.
+    reads: {"text: mean of gamma": 0.001, "text: sd of gamma": 0.00005}
+
+findings:
+  ten_digits:
+    kind: cause
+    text: Closed forms worked out in ten-digit arithmetic can lose more than two digits to cancellation.
+  common_factor:
+    kind: uncheckable
+    text: A factor taken out of the formula, which could be any number. The two beside it are checked with it.
+
+tables:
+  table_1:
+    caption: Recovered humans {R_H} by each method
+    layout: times
+    format: .4f
+    states: [R_H]
+    times: {end: 5, step: 0.5}
+    columns:
+      Deterministic: tabulated
+      Random DTM: rdtm
+      "[3, 2]": p32
+      "[4, 2]": p42
+      "[4, 1]": p41
+      "[2, 1]": p21
+      "[1, 1]": p11
+  table_2:
+    caption: Infected humans {I_H} by each method
+    layout: times
+    format: .4f
+    states: [I_H]
+    times: {end: 5, step: 0.5}
+    columns:
+      Deterministic: tabulated
+      Random DTM: rdtm
+      "[2, 2]": p22
+      "[3, 1]": p31
+      "[2, 1]": p21
+      "[1, 1]": p11
+  errors_t100:
+    caption: Each method at {t} = 100, and its error against the deterministic solution
+    layout: grid
+    formats: {Error (%): .2f}
+    header: [State, Method, Value, Deterministic, Error (%)]
+    cells:
+      - ["{R_H}", "Random DTM", "=at(rdtm.R_H, 100)", "=at(ode.R_H, 100)", "=at(error(rdtm.R_H, ode.R_H), 100)"]
+      - ["{R_H}", "[3, 2]", "=at(p32.R_H, 100)", "=at(ode.R_H, 100)", "=at(error(p32.R_H, ode.R_H), 100)"]
+      - ["{R_H}", "[4, 2]", "=at(p42.R_H, 100)", "=at(ode.R_H, 100)", "=at(error(p42.R_H, ode.R_H), 100)"]
+      - ["{R_H}", "[4, 1]", "=at(p41.R_H, 100)", "=at(ode.R_H, 100)", "=at(error(p41.R_H, ode.R_H), 100)"]
+      - ["{R_H}", "[2, 1]", "=at(p21.R_H, 100)", "=at(ode.R_H, 100)", "=at(error(p21.R_H, ode.R_H), 100)"]
+      - ["{R_H}", "[1, 1]", "=at(p11.R_H, 100)", "=at(ode.R_H, 100)", "=at(error(p11.R_H, ode.R_H), 100)"]
+      - ["{I_H}", "Random DTM", "=at(rdtm.I_H, 100)", "=at(ode.I_H, 100)", "=at(error(rdtm.I_H, ode.I_H), 100)"]
+      - ["{I_H}", "[2, 2]", "=at(p22.I_H, 100)", "=at(ode.I_H, 100)", "=at(error(p22.I_H, ode.I_H), 100)"]
+      - ["{I_H}", "[3, 1]", "=at(p31.I_H, 100)", "=at(ode.I_H, 100)", "=at(error(p31.I_H, ode.I_H), 100)"]
+      - ["{I_H}", "[2, 1]", "=at(p21.I_H, 100)", "=at(ode.I_H, 100)", "=at(error(p21.I_H, ode.I_H), 100)"]
+      - ["{I_H}", "[1, 1]", "=at(p11.I_H, 100)", "=at(ode.I_H, 100)", "=at(error(p11.I_H, ode.I_H), 100)"]
+  recurrence: {caption: "The random differential transform of the model, equation (7)", layout: recurrence}
+  polynomials:
+    caption: The first coefficients as polynomials in the parameters, equations (9) and (12)
+    layout: polynomials
+    rows: {"{R_H}": rdtm.R_H, "{I_H}": rdtm.I_H}
+  series:
+    caption: The five-term series
+    layout: formulas
+    rows:
+      (8) {I_H}: dtm.I_H
+      (8) {R_H}: dtm.R_H
+      (11) E[{R_H}]: rdtm.R_H
+      (13) E[{I_H}]: rdtm.I_H
+  closed_forms:
+    caption: The Laplace–Padé modifications of the expected values
+    layout: formulas
+    rows:
+      (14) E[{R_H}] [3, 2]: p32.R_H
+      (15) E[{R_H}] [4, 2]: p42.R_H
+      (16) E[{R_H}] [4, 1]: p41.R_H
+      (17) E[{R_H}] [2, 1]: p21.R_H
+      E[{R_H}] [1, 1]: p11.R_H
+      (18) E[{I_H}] [2, 2]: p22.I_H
+      (19) E[{I_H}] [3, 1]: p31.I_H
+      (20) E[{I_H}] [2, 1]: p21.I_H
+      E[{I_H}] [1, 1]: p11.I_H
+
+figures:
+  figure_1:
+    caption: Expected recovered humans by the five-term series, and by its [3, 2] (a) and [4, 2] (b) modifications
+    panels:
+      - title: "[3, 2]"
+        states: [R_H]
+        y: Recovered humans {R_H}
+        curves:
+          - &ode {of: ode, label: Deterministic, colour: -1}
+          - &series {of: rdtm, label: Random DTM, clipped: true}
+          - {of: p32, label: Modified random DTM, colour: 0, dash: 3, clipped: true}
+      - title: "[4, 2]"
+        states: [R_H]
+        y: Recovered humans {R_H}
+        curves: [*ode, *series, {of: p42, label: Modified random DTM, colour: 0, dash: 3, clipped: true}]
+  figure_2:
+    caption: Expected infected humans by the five-term series, and by its [2, 2] (a) and [3, 1] (b) modifications
+    panels:
+      - title: "[2, 2]"
+        states: [I_H]
+        y: Infected humans {I_H}
+        curves: [*ode, *series, {of: p22, label: Modified random DTM, colour: 0, dash: 3, clipped: true}]
+      - title: "[3, 1]"
+        states: [I_H]
+        y: Infected humans {I_H}
+        curves: [*ode, *series, {of: p31, label: Modified random DTM, colour: 0, dash: 3, clipped: true}]
+
+beyond:
+  states: [I_H, R_H]
+  reference: 524288
+  scan: [I_H, R_H]
+  tables:
+    expectation:
+      caption: The true moments at {t} = 100, from 16 independent scramblings of Sobol points
+      layout: states
+      states: [I_H, R_H]
+      format: .7g
+      formats: {Standard error: .1e, Relative standard error: .1e, sd: .5g}
+      columns:
+        Deterministic: at(ode, 100)
+        Expectation: at(reference.mean, 100)
+        Standard error: se(at(reference.mean, 100))
+        Relative standard error: se(at(reference.mean, 100))/at(reference.mean, 100)
+        sd: at(reference.sd, 100)
+    errors_vs_expectation:
+      caption: >-
+        Each method at {t} = 100, and its error against the true expectation. The restarted
+        transform has five terms like the paper's, and is averaged over Sobol points
+      layout: grid
+      format: .6g
+      formats: {Error (%): .4g}
+      header: [State, Method, Value, Expectation, Error (%)]
+      cells:
+        - ["{R_H}", "Random DTM", "=at(rdtm.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(rdtm.R_H, reference.R_H), 100)"]
+        - ["{R_H}", "[3, 2]", "=at(p32.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(p32.R_H, reference.R_H), 100)"]
+        - ["{R_H}", "[4, 2]", "=at(p42.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(p42.R_H, reference.R_H), 100)"]
+        - ["{R_H}", "[4, 1]", "=at(p41.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(p41.R_H, reference.R_H), 100)"]
+        - ["{R_H}", "[2, 1]", "=at(p21.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(p21.R_H, reference.R_H), 100)"]
+        - ["{R_H}", "[1, 1]", "=at(p11.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(p11.R_H, reference.R_H), 100)"]
+        - ["{R_H}", "Deterministic", "=at(ode.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(ode.R_H, reference.R_H), 100)"]
+        - ["{R_H}", "Restarted every 5 days", "=at(stages_5.R_H, 100)", "=at(reference.R_H, 100)", "=error(at(stages_5.R_H, 100), at(reference.R_H, 100))"]
+        - ["{R_H}", "Restarted every day", "=at(stages_1.R_H, 100)", "=at(reference.R_H, 100)", "=error(at(stages_1.R_H, 100), at(reference.R_H, 100))"]
+        - ["{I_H}", "Random DTM", "=at(rdtm.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(rdtm.I_H, reference.I_H), 100)"]
+        - ["{I_H}", "[2, 2]", "=at(p22.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(p22.I_H, reference.I_H), 100)"]
+        - ["{I_H}", "[3, 1]", "=at(p31.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(p31.I_H, reference.I_H), 100)"]
+        - ["{I_H}", "[2, 1]", "=at(p21.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(p21.I_H, reference.I_H), 100)"]
+        - ["{I_H}", "[1, 1]", "=at(p11.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(p11.I_H, reference.I_H), 100)"]
+        - ["{I_H}", "Deterministic", "=at(ode.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(ode.I_H, reference.I_H), 100)"]
+        - ["{I_H}", "Restarted every 5 days", "=at(stages_5.I_H, 100)", "=at(reference.I_H, 100)", "=error(at(stages_5.I_H, 100), at(reference.I_H, 100))"]
+        - ["{I_H}", "Restarted every day", "=at(stages_1.I_H, 100)", "=at(reference.I_H, 100)", "=error(at(stages_1.I_H, 100), at(reference.I_H, 100))"]

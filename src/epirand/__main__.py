@@ -1,0 +1,3 @@
+from epirand.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,63 @@
+"""The plot of a figure that config lays out."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from epirand.figures.plot import Band, Line, Panel, Plot
+from epirand.model.distributions import Distribution
+from epirand.model.evaluation import Array
+from epirand.sampling.quantiles import density, quantile
+from epirand.study.quantities import compute, parameter
+from epirand.study.sources import Sources
+
+Json = Mapping[str, Any]
+_DENSITY_POINTS = 600
+
+
+def build_plot(item: Json, sources: Sources) -> Plot:
+    panels = [_panel(panel, sources) for panel in item["panels"]]
+    return Plot(panels, item["caption"], item["note"], item["columns"])
+
+
+def _panel(spec: Json, sources: Sources) -> Panel:
+    def curve(quantity: str) -> tuple[Array, Array]:
+        times, values = compute(quantity, sources).curve
+        kept = times <= (spec["until"] or np.inf)
+        return spec["origin"] + times[kept] / spec["per_unit"], values[kept]
+
+    lines = [
+        Line(*curve(line["of"]), line["label"], line["colour"], line["dash"], clipped=line["clipped"])
+        for line in spec["lines"]
+    ]
+    lines += _densities(spec["densities"], spec["until"], sources)
+    for data, marker in zip(spec["observed"], "oDs^v" * len(spec["observed"]), strict=False):
+        x, y = np.array(data["points"]).reshape(-1, 2).T
+        lines.append(Line(x, y, data["label"], -1, marker=marker, joined=False))
+    bands = [
+        Band(*curve(band["low"]), curve(band["high"])[1], band["label"], band["colour"])
+        for band in spec["bands"]
+    ]
+    return Panel(spec["title"], spec["x"], spec["y"], lines, bands, spec["spans"], log_y=spec["log_y"])
+
+
+def _densities(specs: Sequence[Json], until: float | None, sources: Sources) -> list[Line]:
+    """A parameter without spread is drawn as a vertical line."""
+    laws = [parameter(spec["of"], sources) for spec in specs]
+    laws = [law.point if isinstance(law, Distribution) and law.point is not None else law for law in laws]
+    tails = np.array([1e-4, 1 - 1e-4])
+    ends = [quantile("", law, tails) if isinstance(law, Distribution) else np.full(2, float(law)) for law in laws]
+    if not ends:
+        return []
+    low, high = np.min(ends), until or np.max(ends)
+    edges = np.linspace(low - 0.04 * (high - low), high, _DENSITY_POINTS)
+    heights = {i: density(law, edges) for i, law in enumerate(laws) if isinstance(law, Distribution)}
+    top = 1.08 * max((values.max() for values in heights.values()), default=1.0)
+    lines = []
+    for index, spec in enumerate(specs):
+        x, y = ends[index], np.array([0.0, top])
+        if index in heights:
+            x, y = (edges[1:] + edges[:-1]) / 2, heights[index]
+        lines.append(Line(x, y, spec["label"], spec["colour"], spec["dash"]))
+    return lines

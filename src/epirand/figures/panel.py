@@ -1,0 +1,138 @@
+"""Draw one panel."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from epirand.figures.plot import HeatMap, Line, Panel
+from epirand.model.latex import label_parts, symbol
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def typeset(label: str) -> str:
+    """Symbols become mathtext. Nothing else can: a backslash could escape the next dollar sign."""
+    return "".join(
+        f"${symbol(text)}$" if is_symbol else text.replace("\\", "∖").replace("$", r"\$")
+        for text, is_symbol in label_parts(label)
+    )
+
+
+def draw_panel(axes: Axes, panel: Panel, style: Mapping[str, Any], letter: str) -> dict[str, Any]:
+    """Returns the legend's entries, by label."""
+    colours, dashes = style["colours"], style["dashes"]
+    entries: dict[str, Any] = {}
+    for line in panel.lines:
+        pattern = dashes[line.dash % len(dashes)]
+        (entries[line.label],) = axes.plot(
+            line.x,
+            line.y,
+            color=colours[line.colour % len(colours)],
+            linestyle="none" if not line.joined else (0, pattern) if pattern else "-",
+            marker=line.marker or "none",
+        )
+    for band in panel.bands:
+        colour = colours[band.colour % len(colours)]
+        entries[band.label] = axes.fill_between(
+            band.x, band.low, band.high, color=colour, alpha=band.opacity, linewidth=0
+        )
+    for index, (start, end, label) in enumerate(panel.spans):
+        axes.axvspan(start, end, color="0.5", alpha=0.1 + 0.1 * (index % 2), linewidth=0, zorder=0)
+        where = axes.get_xaxis_transform()
+        axes.text((start + end) / 2, 1.01, typeset(label), transform=where, ha="center", va="bottom")
+    if panel.heat:
+        entries |= _draw_heat(axes, panel.heat)
+    else:
+        _set_scales(axes, panel, colours)
+    # A fixed height spares matplotlib a search for room, which is a third of its drawing time.
+    axes.set_title(typeset(f"{letter} {panel.title}".strip()), y=1.0, pad=7)
+    axes.set_xlabel(typeset(panel.x_label))
+    axes.set_ylabel(typeset(panel.y_label))
+    entries.pop("", None)
+    return entries
+
+
+def _power_of_ten(value: float, _: object = None) -> str:
+    if 1e-2 <= value <= 1e3:
+        return f"{value:g}"
+    return "10" + str(round(np.log10(value))).translate(_SUPERSCRIPTS)
+
+
+def _set_scales(axes: Axes, panel: Panel, colours: list[str]) -> None:
+    for axis, logarithmic in (("x", panel.log_x), ("y", panel.log_y)):
+        ticks = axes.xaxis if axis == "x" else axes.yaxis
+        if logarithmic:
+            axes.set(**{f"{axis}scale": "log"})
+            ticks.set_major_formatter(FuncFormatter(_power_of_ten))
+            ticks.set_minor_locator(NullLocator())
+        else:
+            ticks.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    if not panel.log_x and not any(line.marker for line in panel.lines):
+        axes.margins(x=0)
+    if panel.y_limits:
+        axes.set_ylim(*panel.y_limits)
+    elif any(line.clipped for line in panel.lines):
+        _clip(axes, panel, colours)
+
+
+def _clip(axes: Axes, panel: Panel, colours: list[str]) -> None:
+    """Scale to the other lines, and say where each line that leaves the scale ends up."""
+    held = np.concatenate([line.y for line in panel.lines if not line.clipped] or [np.empty(0)])
+    held = held[np.isfinite(held)]
+    if not len(held) or held.min() == held.max():
+        return
+    margin = float(np.ptp(held))
+    low, high = held.min() - 0.08 * margin, held.max() + 0.06 * margin
+    leaving = [line for line in panel.lines if not low <= line.y[-1] <= high][:4]
+    axes.set_ylim(low, high + 0.14 * margin * len(leaving))
+    for row, line in enumerate(leaving):
+        axes.text(
+            0.99,
+            0.99 - 0.09 * row,
+            _off_scale(line),
+            transform=axes.transAxes,
+            ha="right",
+            va="top",
+            fontsize="small",
+            color=colours[line.colour % len(colours)],
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.85},
+        )
+
+
+def _off_scale(line: Line) -> str:
+    end = line.y[-1]
+    shown = f"{end:,.0f}" if 1e3 <= abs(end) < 1e6 else f"{end:.3g}"
+    return f"ends at {shown}".replace(" -", " −") if np.isfinite(end) else "overflows"
+
+
+def _draw_heat(axes: Axes, heat: HeatMap) -> dict[str, Any]:
+    rows, columns = heat.values.shape
+    mesh = axes.pcolormesh(
+        np.arange(columns + 1) + 0.5,
+        np.arange(rows + 1) - 0.5,
+        np.clip(heat.values, *heat.limits),
+        norm=LogNorm(*heat.limits),
+        cmap="viridis" if heat.dark_is_low else "viridis_r",
+    )
+    bar = axes.figure.colorbar(mesh, ax=axes, label=typeset(heat.label), fraction=0.08, pad=0.03)
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))
+    bar.ax.yaxis.set_minor_locator(NullLocator())
+    axes.grid(False)
+    axes.set(xticks=range(1, columns + 1, 2), yticks=range(0, rows, 2))
+    entries = {}
+    for marks in heat.marks:
+        (entries[marks.label],) = axes.plot(
+            marks.x,
+            marks.y,
+            linestyle="none",
+            marker=marks.marker,
+            markersize=9 if marks.marker == "*" else 3.6,
+            markerfacecolor="white",
+            markeredgecolor="black",
+            markeredgewidth=0.5,
+        )
+    return entries

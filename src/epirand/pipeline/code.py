@@ -1,0 +1,107 @@
+"""Which source files and libraries a stage depends on."""
+
+import ast
+import importlib.metadata
+import importlib.util
+import os
+import py_compile
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from epirand.pipeline.store import file_hash
+
+PACKAGE = Path(__file__).parent.parent
+BUNDLE = "_workflow"
+# The distribution behind each import, where its version can change a result.
+LIBRARIES = {
+    "flint": ["python-flint"],
+    "jinja2": ["jinja2"],
+    "latex2mathml": ["latex2mathml"],
+    "llvmlite": ["llvmlite"],
+    "matplotlib": ["matplotlib", "pillow", "fonttools"],
+    "mpmath": ["mpmath"],
+    "numpy": ["numpy"],
+    "scipy": ["scipy"],
+    "seaborn": ["seaborn"],
+    "sympy": ["sympy"],
+    "yaml": ["pyyaml"],
+}
+
+
+def files_under(folder: Path) -> list[str]:
+    """Relative paths, without caches, hidden files or editors' backups."""
+    found = []
+    for root, folders, files in os.walk(folder, followlinks=True):
+        folders[:] = [n for n in folders if n not in ("__pycache__", BUNDLE) and n[0] != "."]
+        prefix = Path(root).relative_to(folder)
+        found += [(prefix / n).as_posix() for n in files if n[0] != "." and n[-1] != "~"]
+    return sorted(found)
+
+
+def source_hashes(files: Iterable[str] | None = None) -> dict[str, str | None]:
+    return {name: file_hash(PACKAGE / name) for name in files or files_under(PACKAGE)}
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    return {name: importlib.metadata.version(name) for names in LIBRARIES.values() for name in names}
+
+
+def stage_code(stage: str) -> tuple[list[str], list[str]]:
+    """The files that a stage imports, even inside functions, and the libraries that they import."""
+    files: set[str] = set()
+    libraries: set[str] = set()
+    waiting = [f"epirand.pipeline.stages.{stage}"]
+    while waiting:
+        top, *parts = waiting.pop().split(".")
+        libraries.update(LIBRARIES.get(top, ()))
+        if top != "epirand":
+            continue
+        packages = ["/".join([*parts[:depth], "__init__.py"]) for depth in range(len(parts) + 1)]
+        for name in [*packages, "/".join(parts) + ".py"]:
+            if name not in files and (PACKAGE / name).is_file():
+                files.add(name)
+                waiting += _imports(name)
+                files.update(_templates(name))
+    return sorted(files), sorted(libraries)
+
+
+def _templates(name: str) -> list[str]:
+    """The files in a folder named after a module belong to it."""
+    folder = name.removesuffix(".py") + "_templates"
+    return [f"{folder}/{file}" for file in files_under(PACKAGE / folder)]
+
+
+@cache
+def _imports(name: str) -> list[str]:
+    found, waiting = [], list(ast.parse((PACKAGE / name).read_bytes()).body)
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, ast.Import):
+            found += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            found += [str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names)]
+        elif not (isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"):
+            for part in ("body", "orelse", "finalbody", "handlers", "cases"):
+                waiting += getattr(node, part, [])
+    return found
+
+
+def refresh_bytecode() -> None:
+    """Make Python check its bytecode against the source's hash.
+
+    By default it trusts size and mtime, and would run old code under the new code's key.
+    """
+    for name in files_under(PACKAGE):
+        if name.endswith(".py"):
+            source = PACKAGE / name
+            wanted = importlib.util.MAGIC_NUMBER + b"\3\0\0\0"
+            wanted += importlib.util.source_hash(source.read_bytes())
+            with suppress(OSError), Path(importlib.util.cache_from_source(str(source))).open("rb") as file:
+                if file.read(len(wanted)) == wanted:
+                    continue
+            with suppress(OSError):
+                mode = py_compile.PycInvalidationMode.CHECKED_HASH
+                py_compile.compile(str(source), invalidation_mode=mode, quiet=2)

@@ -1,0 +1,53 @@
+"""What each script under scripts/ calls."""
+
+import argparse
+import json
+import os
+import sys
+import traceback
+from importlib import import_module
+from pathlib import Path
+
+from epirand.errors import EpirandError, suggestion
+from epirand.pipeline.job import Job
+from epirand.pipeline.store import file_hash
+
+
+def main(stage: str, summary: str | None) -> None:
+    parser = argparse.ArgumentParser(description=summary)
+    parser.add_argument("task", nargs="?", help="a task's name or file (default: list the names)")
+    parser.add_argument("--threads", type=int, default=1)
+    args = parser.parse_args()
+    try:
+        if args.task and args.task.endswith(".json"):
+            _run(stage, Path(args.task), args.threads)
+        else:
+            _run_by_name(stage, args.task, args.threads)
+    except EpirandError as error:
+        traceback.print_exc()
+        sys.exit(f"\nerror: {error}")
+
+
+def _run_by_name(stage: str, name: str | None, threads: int) -> None:
+    from epirand.pipeline.plan import load_plan
+
+    tasks = {task.name: task for task in load_plan({}).of(stage)}
+    if name is None:
+        print("\n".join(tasks))
+    elif name in tasks:
+        _run(stage, Path(tasks[name].description), threads)
+    else:
+        sys.exit(f"error: {stage} has no task '{name}'. {suggestion(name, tasks)}")
+
+
+def _run(stage: str, path: Path, threads: int) -> None:
+    description = json.loads(path.read_bytes())
+    os.environ.setdefault("EPIRAND_KERNEL_CACHE", description["kernels"])
+    module = import_module(f"epirand.pipeline.stages.{stage}")
+    package = Path(__file__).parent.parent
+    for name, sha256 in description["source"].items():
+        if file_hash(package / name) != sha256:
+            raise EpirandError(f"{name} changed after planning. Run again: snakemake --cores all")
+    job = description["job"]
+    module.run(Job(**job | {"output": Path(job["output"])}, threads=threads))
+    print(f"wrote {job['output']}")

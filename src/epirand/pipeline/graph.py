@@ -1,0 +1,75 @@
+"""The tasks of a plan as they are added, each with its key."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from epirand.pipeline import code
+from epirand.pipeline.outputs import RECEIPTS
+from epirand.pipeline.plan import FOLDER, Task
+from epirand.pipeline.store import digest
+
+Json = dict[str, Any]
+_MEMORY_MB = 1000
+
+
+@cache
+def _identity(stage: str) -> Json:
+    files, libraries = code.stage_code(stage)
+    versions = code.library_versions()
+    return {"source": code.source_hashes(files), "versions": {n: versions[n] for n in libraries}}
+
+
+def task_key(stage: str, spec: Json) -> str:
+    """A spec holds its config slice and its upstream keys."""
+    return digest([stage, _identity(stage), spec])
+
+
+class Graph:
+    def __init__(self, store: str) -> None:
+        self.store = store
+        self.tasks: dict[str, Task] = {}
+        self.files: dict[Path, bytes] = {}
+        self.captions: dict[str, str] = {}
+
+    def add(
+        self,
+        stage: str,
+        name: str,
+        spec: Json,
+        inputs: Iterable[str] = (),
+        files: Mapping[str, str | None] | None = None,
+        *,
+        threads: int = 1,
+        memory: int = _MEMORY_MB,
+        key: str | None = None,
+    ) -> str:
+        """`files` gives the caption, if any, of each file to publish. Equal tasks are one."""
+        key = key or task_key(stage, spec)
+        if key in self.tasks:
+            return key
+        paths = {each: self.tasks[each].path for each in inputs}
+        path = f"{RECEIPTS}/{stage}.{name}" if files else f"{self.store}/{stage}/{key}"
+        captions = {file: text and self.caption_file(text) for file, text in (files or {}).items()}
+        task = self.tasks[key] = Task(stage, name, key, path, [*paths.values()], captions, threads, memory)
+        self.captions |= {file: text for file, text in (files or {}).items() if text}
+        description = {
+            "job": {"key": key, "spec": spec, "inputs": paths, "output": path, "files": [*captions]},
+            "source": _identity(stage)["source"],
+            "kernels": f"{self.store}/kernels",
+        }
+        self.files[Path(task.description)] = json.dumps(description).encode()
+        return key
+
+    def caption_file(self, text: str) -> str:
+        """Snakemake reads a caption as a Jinja template of reStructuredText. Escaped, it is text."""
+        path = FOLDER / "captions" / f"{digest(text)}.rst"
+        self.files[path] = re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(text.split())).encode()
+        return str(path)
+
+    def index(self) -> Json:
+        return {"store": self.store, "tasks": [asdict(task) for task in self.tasks.values()]}

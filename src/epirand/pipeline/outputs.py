@@ -1,0 +1,28 @@
+"""Where results are published."""
+
+RECEIPTS = "results/.receipts"
+REFERENCE = "results/reference"
+AUDIT = "results/audit.csv"
+ERRATA = "results/errata.csv"
+SCOREBOARD = "results/scoreboard.csv"
+REPORT = "results/report.html"
+SUPPLEMENT = "results/supplement.zip"
+MANIFEST = "results/manifest.json"
+TABLE_FORMATS = ("csv", "md", "tex")
+FIGURE_FORMATS = ("pdf", "png")
+
+
+def table_path(study: str, name: str, extension: str) -> str:
+    return f"results/{study}/tables/{name}.{extension}"
+
+
+def figure_path(study: str, name: str, extension: str) -> str:
+    return f"figures/{study}/{name}.{extension}"
+
+
+def captions_path(study: str) -> str:
+    return f"figures/{study}/captions.md"
+
+
+def data_path(study: str, name: str) -> str:
+    return f"results/{study}/{name}"

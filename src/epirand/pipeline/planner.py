@@ -1,0 +1,194 @@
+"""From config to the plan of every task."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from epirand.beyond.catalogue import catalogue
+from epirand.errors import EpirandError, quoted
+from epirand.files.document import from_python
+from epirand.files.yaml_writer import yaml_text
+from epirand.model.latex import plain_label
+from epirand.pipeline import code, outputs, project
+from epirand.pipeline.graph import Graph
+from epirand.pipeline.run_tasks import RunTasks
+from epirand.pipeline.store import file_hash
+from epirand.study.layout import chosen_states
+from epirand.study.quantities import references
+from epirand.study.readings import REFERENCE_RUN
+from epirand.study.schema import BASE_SCENARIO, Settings
+from epirand.study.study import Study, load_settings
+
+Json = dict[str, Any]
+Captions = dict[str, str | None]
+# These say where and how a run is computed. They change no result, so no result mentions them.
+_OPERATIONAL = {"store", "shards", "threads"}
+_VARIANCE_ORDERS = (4, 8)
+
+
+def make_plan(overrides: Mapping[str, Any], source: str) -> tuple[Json, dict[Path, bytes]]:
+    """The plan's index, and the files that describe its tasks."""
+    settings = load_settings(project.CONFIG, from_python(overrides, source))
+    if "{" in settings.store or "}" in settings.store:
+        raise EpirandError(f"the store {quoted(settings.store)} has a brace in its path. Move it.")
+    studies = [Study(name, project.CONFIG, settings) for name in settings.studies]
+    graph = Graph(Path(settings.store).expanduser().as_posix())
+    style = graph.add("style", "all", {})
+    parts = {study.name: _StudyTasks(graph, study, settings, style).summary() for study in studies}
+    _add_summaries(graph, settings, studies, parts)
+    return graph.index(), graph.files
+
+
+def _table_files(study: str, captions: Mapping[str, str]) -> Captions:
+    return {
+        outputs.table_path(study, name, kind): plain_label(caption) if kind == "csv" else None
+        for name, caption in captions.items()
+        for kind in outputs.TABLE_FORMATS
+    }
+
+
+def _figure_files(study: str, captions: Mapping[str, str]) -> Captions:
+    return {
+        outputs.figure_path(study, name, kind): plain_label(caption) if kind == "png" else None
+        for name, caption in captions.items()
+        for kind in outputs.FIGURE_FORMATS
+    }
+
+
+def _captions(items: Mapping[str, Json]) -> dict[str, str]:
+    return {name: item["caption"] for name, item in items.items()}
+
+
+def _needs(*groups: Mapping[str, Json]) -> dict[str, set[str]]:
+    needs: dict[str, set[str]] = {}
+    for item in (item for group in groups for item in group.values()):
+        needs.setdefault(item["reading"], set()).update(item["references"])
+    return needs
+
+
+class _StudyTasks:
+    def __init__(self, graph: Graph, study: Study, settings: Settings, style: str) -> None:
+        self.graph, self.study, self.settings, self.style = graph, study, settings, style
+        quantities = [row["quantity"] for row in study.rows if row["quantity"]]
+        self.audited = {reference for quantity in quantities for reference in references(quantity)}
+        shown = _needs(study.tables, study.figures, study.extra_tables)
+        needs = {name: self.audited | shown.get(name, set()) for name in study.readings}
+        self.runs = RunTasks(graph, study, settings, needs)
+
+    def readings(self, needs: Mapping[str, Iterable[str]]) -> tuple[Json, list[str]]:
+        found = {reading: self.runs.sources(reading, used) for reading, used in needs.items()}
+        keys = [key for _, own in found.values() for key in own]
+        return {reading: sources for reading, (sources, _) in found.items()}, keys
+
+    def summary(self) -> Json:
+        """Adds the study's tasks. Returns what the report needs, with the tasks' keys."""
+        study, spec = self.study, self.study.spec
+        return {
+            "title": spec.title or study.name,
+            "model": study.readings["stated"].documents[BASE_SCENARIO],
+            "config": spec.model_dump(mode="json", exclude_unset=True),
+            "keys": {
+                "tables": self.tables(),
+                "figures": self.figures(),
+                "judge": self.judge(),
+                "extras": self.extras(),
+            },
+        }
+
+    def tables(self) -> str:
+        name, items = self.study.name, self.study.tables
+        readings, inputs = self.readings(_needs(items))
+        model = self.study.readings["corrected"].documents[BASE_SCENARIO]
+        spec = {"study": name, "tables": items, "readings": readings, "model": yaml_text(model)}
+        files = _table_files(name, _captions(items))
+        return self.graph.add("tables", name, spec, inputs, files | {outputs.data_path(name, "model.yaml"): None})
+
+    def figures(self) -> str:
+        name, items = self.study.name, self.study.figures
+        readings, inputs = self.readings(_needs(items))
+        spec = {"study": name, "figures": items, "readings": readings, "style": self.style}
+        files = _figure_files(name, _captions(items)) | {outputs.captions_path(name): None}
+        return self.graph.add("figures", name, spec, [*inputs, self.style], files)
+
+    def judge(self) -> str:
+        study = self.study
+        readings, inputs = self.readings(dict.fromkeys(study.readings, self.audited))
+        errata = {
+            name: erratum.model_dump(exclude={"patch"})
+            for name, erratum in study.spec.errata.items()
+        }
+        spec = {
+            "rows": study.rows,
+            "errata": errata,
+            "findings": {name: each.model_dump() for name, each in study.spec.findings.items()},
+            "restarted": study.restarted_rows,
+            "paper": {"samples": study.spec.paper_samples, "digits": study.spec.paper_digits},
+            "readings": readings,
+        }
+        return self.graph.add("judge", study.name, spec, inputs)
+
+    def extras(self) -> str | None:
+        study, graph, beyond = self.study, self.graph, self.study.spec.beyond
+        if not study.goes_beyond:
+            return None
+        corrected = study.readings["corrected"]
+        model, document = corrected.models[beyond.scenario], corrected.documents[beyond.scenario]
+        reference = self.runs.computed("corrected", REFERENCE_RUN)
+        dynamics = corrected.recipes[REFERENCE_RUN]["model"]
+        sizes = {k: min(getattr(beyond, k), self.settings.max_samples) for k in ("points", "bands", "sensitivity")}
+        infection = {"infection": document["infection"]} if model.infection else {}
+        spec = {"model": dynamics | infection, "seed": self.settings.seed, "reference": reference}
+        keys = {"explore": graph.add("explore", study.name, spec | sizes, [reference]), "style": self.style}
+        if beyond.scan:
+            wanted = {"order": beyond.scan_order, "states": beyond.scan}
+            orders = [min(order, beyond.scan_order) for order in _VARIANCE_ORDERS]
+            expansion = graph.add("expand", f"{study.name}.scan", {"model": dynamics, **wanted, "variance": orders})
+            spec = {"model": dynamics, "expansion": expansion, "reference": reference}
+            keys["scan"] = graph.add("scan", study.name, spec, [expansion, reference])
+        tables, figures, data = catalogue(has_r0=bool(infection), has_scan=bool(beyond.scan))
+        for name in (study.tables.keys() | study.extra_tables.keys()) & tables.keys() | (
+            study.figures.keys() & figures.keys() | study.tables.keys() & study.extra_tables.keys()
+        ):
+            raise study.document.error((), f"the name '{name}' is taken. Rename that table or figure.")
+        readings, inputs = self.readings(_needs(study.extra_tables))
+        spec = {"study": study.name, "model": document, "states": chosen_states(beyond.states, model)}
+        spec |= {"tables": study.extra_tables, "readings": readings, "keys": keys}
+        files = _table_files(study.name, _captions(study.extra_tables) | tables)
+        files |= _figure_files(study.name, figures)
+        files |= {outputs.data_path(study.name, name): None for name in data}
+        return graph.add("extras", study.name, spec, [*inputs, *keys.values()], files)
+
+
+def _add_summaries(graph: Graph, settings: Settings, studies: list[Study], parts: Json) -> None:
+    judged = {name: part["keys"]["judge"] for name, part in parts.items()}
+    files: Captions = {
+        outputs.AUDIT: "The verdict on every printed number.",
+        outputs.ERRATA: "The errata, and how many numbers stop matching without each.",
+        outputs.SCOREBOARD: "The number of each verdict, by study.",
+    }
+    graph.add("audit", "all", {"judged": judged}, judged.values(), files)
+    shown = settings.model_dump(exclude=_OPERATIONAL)
+    rules = {path.name: path.read_text("utf-8") for path in sorted(Path("workflow/rules").glob("*.smk"))}
+    inputs = [key for part in parts.values() for key in part["keys"].values() if key]
+    spec: Json = {"studies": parts, "settings": shown, "rules": rules}
+    graph.add("report", "all", spec, inputs, {outputs.REPORT: "The audit and every result, on one page."})
+
+    def manifest_spec() -> Json:
+        published = [key for key, task in graph.tasks.items() if task.files]
+        tasks = {key: {"rule": graph.tasks[key].stage} for key in published}
+        return {"tasks": tasks, "settings": shown, "versions": code.library_versions()}
+
+    config = {"config.yaml": yaml_text(shown)}
+    for study in studies:
+        config |= study.canonical_files()
+    spec = manifest_spec()
+    contents = {
+        "config": config,
+        "project": {name: file_hash(path) for name, path in project.archived_files().items()},
+        "source": code.source_hashes(),
+        "citations": [study.spec.citation.model_dump() for study in studies if study.spec.citation],
+        "captions": graph.captions,
+    }
+    graph.add("archive", "all", spec | contents, spec["tasks"], {outputs.SUPPLEMENT: None})
+    spec = manifest_spec()
+    graph.add("manifest", "all", spec, spec["tasks"], {outputs.MANIFEST: None})

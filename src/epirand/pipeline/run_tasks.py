@@ -1,0 +1,91 @@
+"""The tasks that compute a study's runs. Only what something refers to is planned."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from epirand.pipeline.graph import Graph, task_key
+from epirand.pipeline.store import digest
+from epirand.study.schema import BASE_SCENARIO, Settings
+from epirand.study.study import Study
+
+Json = dict[str, Any]
+# An ensemble holds its batches' four moments, and packs a copy of them.
+_BYTES_PER_CELL = 2 * 4 * 8
+_BASE_MEMORY_MB = 500
+
+
+class RunTasks:
+    """`needs` gives, by reading, every reference of the study's tables, figures and audit."""
+
+    def __init__(
+        self, graph: Graph, study: Study, settings: Settings, needs: Mapping[str, set[str]]
+    ) -> None:
+        self.graph, self.study, self.settings = graph, study, settings
+        requests = {}
+        for reading, references in needs.items():
+            for reference in sorted(references):
+                if request := self.series_request(reading, reference):
+                    requests[digest(request)] = request
+        self.resum = ""
+        if requests:
+            expansions = [request["expansion"] for request in requests.values()]
+            self.resum = graph.add("resum", study.name, {"requests": requests}, expansions)
+
+    def name(self, reading: str, run: str) -> str:
+        return f"{self.study.name}.{run}.{reading.replace(' ', '_')}"
+
+    def series_request(self, reading: str, reference: str) -> Json | None:
+        basis = self.study.readings[reading].basis(reference)
+        if "expansion_order" not in basis:
+            return None
+        run, _, state = reference.partition(".")
+        spec = {"model": basis["model"], "order": basis["expansion_order"]}
+        expansion = self.graph.add("expand", self.name(reading, run), spec)
+        return {"expansion": expansion, "state": state} | {k: basis[k] for k in ("terms", "pade", "edits")}
+
+    def sources(self, reading: str, references: Iterable[str]) -> tuple[Json, list[str]]:
+        """What `Sources` needs for these references, and the keys that it will fetch."""
+        own = self.study.readings[reading]
+        models, runs = {BASE_SCENARIO: own.documents[BASE_SCENARIO]}, {}
+        for reference in sorted(references):
+            name, _, rest = reference.partition(".")
+            scenario = own.runs[name].scenario if name in own.runs else name
+            if scenario in own.documents:
+                models[scenario] = own.documents[scenario]
+            if name not in own.runs:
+                continue
+            run: Json = runs.setdefault(name, {"method": own.runs[name].method, "scenario": scenario})
+            if request := self.series_request(reading, reference):
+                run["key"] = self.resum
+                run.setdefault("forms", {})[rest] = digest(request)
+            elif "key" not in run:
+                run["key"] = self.computed(reading, name)
+        return {"models": models, "runs": runs}, [run["key"] for run in runs.values()]
+
+    def computed(self, reading: str, run: str) -> str:
+        own, name = self.study.readings[reading], self.name(reading, run)
+        recipe = own.recipes[run]
+        if recipe["method"] != "ensemble":
+            return self.graph.add("solve", name, recipe)
+        model, design = own.models[own.runs[run].scenario], recipe["design"]
+        laws = {key: recipe["model"]["parameters"][key] for key in sorted(model.random)}
+        cells = design["batches"] * model.time.size * len(model.states)
+        memory = _BASE_MEMORY_MB + cells * _BYTES_PER_CELL // 10**6
+
+        def specs(shard: int, shards: int) -> tuple[Json, Json]:
+            sample = {"laws": laws, "design": design, "shard": [shard, shards]}
+            return sample, sample | {"model": recipe["model"], "draws": task_key("sample", sample)}
+
+        shards = min(self.settings.shards, design["batches"])
+        keys = []
+        for shard in range(shards):
+            sample, integrate = specs(shard, shards)
+            label = name if shards == 1 else f"{name}.{shard}"
+            draws = self.graph.add("sample", label, sample, memory=_BASE_MEMORY_MB)
+            threads = self.settings.threads
+            keys.append(self.graph.add("integrate", label, integrate, [draws], threads=threads, memory=memory))
+        if shards == 1:
+            return keys[0]
+        # The gathered bytes are those of one shard that holds everything, so the key is too.
+        whole = task_key("integrate", specs(0, 1)[1])
+        return self.graph.add("gather", name, {"shards": keys}, keys, memory=memory, key=whole)

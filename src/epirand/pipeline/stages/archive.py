@@ -1,0 +1,19 @@
+"""Write the supplement."""
+
+from epirand.pipeline.code import PACKAGE
+from epirand.pipeline.job import Job
+from epirand.pipeline.manifest import manifest_bytes
+from epirand.pipeline.outputs import MANIFEST, SUPPLEMENT
+from epirand.pipeline.project import archived_files
+from epirand.report.supplement import supplement_bytes
+
+
+def run(job: Job) -> None:
+    spec = job.spec
+    files = {name: path.read_bytes() for name, path in archived_files().items()}
+    files |= {f"src/epirand/{name}": (PACKAGE / name).read_bytes() for name in spec["source"]}
+    files |= {f"config/{name}": text.encode() for name, text in spec["config"].items()}
+    for key in spec["tasks"]:
+        files |= job.published(key)
+    files[MANIFEST] = manifest_bytes(job)
+    job.publish({SUPPLEMENT: supplement_bytes(files, spec["captions"], spec["citations"])})

@@ -1,0 +1,47 @@
+"""Hold every Laplace–Padé approximant of the mean, and the variance by RDTM, against the truth."""
+
+from typing import Any
+
+from epirand.beyond.scan import all_approximants, choose_order, good_until, percent_error
+from epirand.ensemble.moments import Moments, merge_all
+from epirand.model.canonical import from_document
+from epirand.model.evaluation import Array
+from epirand.pipeline.job import Job
+from epirand.pipeline.packing import unpack_fractions
+from epirand.series.closed_form import series_form
+
+
+def _score(values: Array, truth: Array, times: Array) -> dict[str, Any]:
+    return {
+        "value": float(values[-1]),
+        "error": percent_error(values[-1], truth[-1]),
+        "until": good_until(values, truth, times),
+    }
+
+
+def run(job: Job) -> None:
+    model, stored = from_document(job.spec["model"]), job.fetch(job.spec["reference"])
+    truth, times = merge_all(map(Moments, stored["counts"], stored["sums"])), model.time.times()
+    states = {}
+    for state, series in job.fetch(job.spec["expansion"])["states"].items():
+        column = model.state_names.index(state)
+        mean, variance = truth.mean[:, column], truth.variance[:, column]
+        approximants = all_approximants(unpack_fractions(series["mean"]), times)
+        rows = [
+            {"order": order}
+            | ({"growing": a.growing, "doublet": a.doublet} | _score(a.values, mean, times) if a else {})
+            for order, a in approximants.items()
+        ]
+        summed, exact = (unpack_fractions(series[k]) for k in ("covariance_sum", "variance"))
+        curves = {f"Covariance sum, order {len(summed) // 2}": series_form(summed)(times)}
+        curves[f"Series, order {len(exact) - 1}"] = series_form(exact)(times)
+        modified = all_approximants(exact, times)
+        if (order := choose_order(modified, times)) and (chosen := modified[order]):
+            curves[f"Laplace–Padé [{order[0]}/{order[1]}]"] = chosen.values
+        states[state] = {
+            "rows": rows,
+            "chosen": choose_order(approximants, times),
+            "variance": variance,
+            "variance_methods": {n: {"curve": c, **_score(c, variance, times)} for n, c in curves.items()},
+        }
+    job.keep(states)

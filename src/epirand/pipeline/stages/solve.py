@@ -1,0 +1,22 @@
+"""Solve a run that keeps whole paths: deterministic, member, restarted or step_halving."""
+
+from epirand.beyond.restarted import restarted_mean
+from epirand.ensemble.runner import Ensemble
+from epirand.ensemble.step_halving import step_errors
+from epirand.model.canonical import from_document
+from epirand.pipeline.job import Job
+from epirand.sampling.draws import random_draws, sobol_points, transformed
+
+
+def run(job: Job) -> None:
+    spec, model = job.spec, from_document(job.spec["model"])
+    samples, seed, laws = spec.get("samples", 1), spec.get("seed", 0), model.random
+    if spec["method"] == "step_halving":
+        job.keep({"errors": step_errors(model, samples, seed)})
+        return
+    if spec["method"] == "restarted":
+        draws = transformed(laws, next(sobol_points(len(laws), seed, 0, [samples]))) if laws else {}
+        paths = restarted_mean(model, spec["order"], draws, samples)[..., None]
+    else:
+        paths = Ensemble(model, seed).paths(range(samples), random_draws(laws, seed, range(samples)))
+    job.keep({"times": model.time.times(), "paths": paths})

@@ -1,0 +1,80 @@
+"""Files that carry their own key and hash, so that one rename writes both.
+
+A stored file is its payload, then the line `epirand-store-1 KEY SHA256`.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from epirand.errors import EpirandError
+from epirand.files.atomic import replacing
+
+_CHUNK = 1 << 20
+
+
+def digest(value: Any) -> str:
+    """The SHA-256 of a JSON value. The order of keys counts, as that of a model's states does."""
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
+
+
+def file_hash(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def _trailer(key: str, sha256: str) -> bytes:
+    return f"\nepirand-store-1 {key} {sha256}\n".encode()
+
+
+def write(path: Path, key: str, chunks: Iterable[bytes]) -> None:
+    sha256 = hashlib.sha256()
+    with replacing(path) as file:
+        for chunk in chunks:
+            sha256.update(chunk)
+            file.write(chunk)
+        file.write(_trailer(key, sha256.hexdigest()))
+
+
+def intact_size(path: Path, key: str) -> int | None:
+    """The payload's size, if the file is there, has this key, and matches its hash."""
+    sha256 = hashlib.sha256()
+    try:
+        with path.open("rb") as file:
+            size = left = os.fstat(file.fileno()).st_size - len(_trailer(key, sha256.hexdigest()))
+            while left > 0 and (chunk := file.read(min(left, _CHUNK))):
+                sha256.update(chunk)
+                left -= len(chunk)
+            return size if file.read() == _trailer(key, sha256.hexdigest()) else None
+    except OSError:
+        return None
+
+
+def checked_size(path: Path, key: str) -> int:
+    size = intact_size(path, key)
+    if size is None:
+        raise EpirandError(
+            f"{path} is missing or does not match its hash, so it was not used. "
+            "To rebuild it, run: snakemake --cores all"
+        )
+    return size
+
+
+def read(path: Path, key: str) -> bytes:
+    size = checked_size(path, key)
+    with path.open("rb") as file:
+        return file.read(size)
+
+
+def receipt_files(path: Path, key: str) -> dict[str, str] | None:
+    """The hash of each file that a job published, if its receipt is intact and has this key."""
+    if intact_size(path, key) is None:
+        return None
+    with path.open("rb") as file:
+        return dict(json.loads(file.readline()))

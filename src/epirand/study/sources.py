@@ -1,0 +1,135 @@
+"""The results that quantities refer to, under one reading of a study."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from epirand.ensemble.moments import Moments, leave_one_out, merge_all
+from epirand.errors import EpirandError, quoted, suggestion
+from epirand.model.canonical import from_document
+from epirand.model.evaluation import Array
+from epirand.model.model import Model
+from epirand.series.closed_form import ClosedForm, Mode
+from epirand.study.estimate import Estimate
+
+Json = dict[str, Any]
+SIGMAS = 3
+CURVE_METHODS = ("deterministic", "member", "restarted", "ensemble", "series", "pade")
+STATISTICS: dict[str, Callable[[Moments], Array]] = {
+    "mean": lambda m: m.mean,
+    "variance": lambda m: m.variance,
+    "sd": lambda m: np.sqrt(m.variance),
+    "cv": lambda m: 100 * np.sqrt(m.variance) / np.where(m.mean == 0, np.nan, np.abs(m.mean)),
+    "lower": lambda m: m.mean - SIGMAS * np.sqrt(m.variance),
+    "upper": lambda m: m.mean + SIGMAS * np.sqrt(m.variance),
+    "m3": lambda m: m.central(3),
+    "m4": lambda m: m.central(4),
+    "skewness": lambda m: m.skewness,
+    "kurtosis": lambda m: m.kurtosis,
+}
+
+
+def batches_of(stored: Json) -> list[Moments]:
+    return [Moments(*batch) for batch in zip(stored["counts"], stored["sums"], strict=True)]
+
+
+def form_of(stored: Json) -> ClosedForm:
+    return ClosedForm([Mode(*mode) for mode in stored["modes"]])
+
+
+def _known(name: str, choices: Any, what: str) -> None:
+    if name not in choices:
+        raise EpirandError(f"{quoted(name)} is not {what}. {suggestion(name, choices)}")
+
+
+class Sources:
+    """`reading` gives the model of each scenario, and each run's method, scenario and key."""
+
+    def __init__(self, reading: Mapping[str, Json], fetch: Callable[[str], Json]) -> None:
+        self.reading, self.fetch = reading, fetch
+        self.models: dict[str, Model] = {}
+        self.curves: dict[str, Estimate] = {}
+        self.replicates: dict[str, list[Moments]] = {}
+
+    def model(self, scenario: str) -> Model:
+        _known(scenario, self.reading["models"], "a scenario")
+        if scenario not in self.models:
+            self.models[scenario] = from_document(self.reading["models"][scenario])
+        return self.models[scenario]
+
+    def locate(self, reference: str, *methods: str) -> tuple[Json, Model, int, str]:
+        """The run, model, state's index and statistic of run.state or run.statistic.state."""
+        name, *rest = reference.split(".")
+        _known(name, self.reading["runs"], "a run")
+        run = self.reading["runs"][name]
+        if run["method"] not in methods:
+            raise EpirandError(f"the run {name} must have the method {' or '.join(methods)} here.")
+        with_statistic = run["method"] == "ensemble" and len(rest) == 2
+        if len(rest) != 1 and not with_statistic:
+            shape = "statistic.state" if run["method"] == "ensemble" else "state"
+            raise EpirandError(f"{quoted(reference)} must read {name}.{shape}.")
+        model = self.model(run["scenario"])
+        _known(rest[-1], model.states, "a state")
+        statistic = rest[0] if with_statistic else "mean"
+        _known(statistic, STATISTICS, "a statistic")
+        return run, model, model.state_names.index(rest[-1]), statistic
+
+    def curve(self, reference: str) -> Estimate:
+        if reference not in self.curves:
+            self.curves[reference] = self.computed_curve(reference)
+        return self.curves[reference]
+
+    def computed_curve(self, reference: str) -> Estimate:
+        run, model, index, statistic = self.locate(reference, *CURVE_METHODS)
+        times = model.time.times()
+        if run["method"] in ("series", "pade"):
+            return Estimate(self.form(reference)(times)[None], times)
+        if run["method"] != "ensemble":
+            stored = self.fetch(run["key"])
+            return Estimate(stored["paths"][:, index].T, stored["times"])
+        if run["key"] not in self.replicates:
+            batches = batches_of(self.fetch(run["key"]))
+            self.replicates[run["key"]] = [merge_all(batches), *leave_one_out(batches)]
+        replicates = self.replicates[run["key"]]
+        own = (Moments(moments.count, moments.sums[..., index]) for moments in replicates)
+        return Estimate(np.array([*map(STATISTICS[statistic], own)]), times, replicates[0].count)
+
+    def series(self, reference: str) -> Json:
+        run, model, index, _ = self.locate(reference, "series", "pade")
+        return dict(self.fetch(run["key"])[run["forms"][model.state_names[index]]])
+
+    def form(self, reference: str) -> ClosedForm:
+        return form_of(self.series(reference))
+
+    def polynomial(self, reference: str, k: int) -> list[tuple[Fraction, dict[str, int]]]:
+        """The terms of U(k), before the expectation is taken."""
+        polynomials = self.series(reference)["polynomials"]
+        if k not in range(len(polynomials)):
+            raise EpirandError(f"U(k) is kept for k up to {len(polynomials) - 1}.")
+        return [(Fraction(value), powers) for value, powers in polynomials[k]]
+
+    def step_error(self, reference: str, halvings: int) -> float:
+        run, _, index, _ = self.locate(reference, "step_halving")
+        if halvings not in (0, 1):
+            raise EpirandError("step_error takes 0 or 1 halvings.")
+        return float(self.fetch(run["key"])["errors"][halvings, index])
+
+    def crossings(self, reference: str) -> float:
+        run, model, index, _ = self.locate(reference, "ensemble")
+        return float(self.fetch(run["key"])["crossed_zero"].get(model.state_names[index], 0))
+
+
+def sources_by_reading(readings: Json, fetch: Callable[[str], Json]) -> dict[str, Sources]:
+    return {name: Sources(reading, fetch) for name, reading in readings.items()}
+
+
+def ensemble_warnings(readings: Json, fetch: Callable[[str], Json]) -> list[str]:
+    """The negative draws and the paths that cross zero, for the report."""
+    return [
+        f"Run {name}: {warning}"
+        for name, run in readings.get("as_run", {}).get("runs", {}).items()
+        if run["method"] == "ensemble"
+        for warning in fetch(run["key"])["warnings"]
+    ]

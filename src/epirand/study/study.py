@@ -1,0 +1,192 @@
+"""A whole study, read from config and checked."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from epirand.errors import EpirandError, quoted, suggestion
+from epirand.figures.from_config import build_plot
+from epirand.files.csv_writer import csv_bytes
+from epirand.files.document import Document, Key, from_python
+from epirand.files.yaml_reader import read_yaml
+from epirand.files.yaml_writer import yaml_text
+from epirand.series.rdtm import Transform
+from epirand.study import layout
+from epirand.study.placeholders import Placeholders
+from epirand.study.printed import (
+    OBSERVED_COLUMNS,
+    PRINTED_COLUMNS,
+    Printed,
+    check_printed,
+    read_observed,
+    read_printed,
+)
+from epirand.study.quantities import compute, references
+from epirand.study.readings import Reading, located
+from epirand.study.schema import BASE_SCENARIO, Item, Settings, StudySpec, validated
+from epirand.tables.from_config import check_table
+
+Json = dict[str, Any]
+READINGS = ("stated", "as_run", "corrected")
+_DEFAULTS = Path(__file__).with_name("study_templates") / "defaults.yaml"
+
+
+def without(erratum: str) -> str:
+    return f"without {erratum}"
+
+
+class Study:
+    """`tables`, `figures` and `extra_tables` are laid out, each with a version for a reading."""
+
+    def __init__(self, name: str, config: Path, settings: Settings) -> None:
+        self.name, self.config = name, config
+        path = config / "papers" / f"{name}.yaml"
+        document = read_yaml(path)
+        if not document.mapping(()).keys() & {"runs", "tables", "figures"}:
+            document = document.patched(from_python(read_yaml(_DEFAULTS).data, str(path)))
+        self.document, self.spec = document, validated(StudySpec, document)
+        spec = self.spec
+        self.printed = read_printed(config / "papers" / spec.printed) if spec.printed else {}
+        self.observed: dict[str, list[list[float]]] = {}
+        model = read_yaml(config / "models" / spec.model)
+
+        def reading(errata: list[str]) -> Reading:
+            return Reading(document, model, errata, settings, self.printed)
+
+        patching = [key for key, erratum in spec.errata.items() if erratum.patch]
+        misprints = [key for key in patching if spec.errata[key].kind == "misprint"]
+        self.readings = dict(zip(READINGS, map(reading, ([], patching, misprints)), strict=True))
+        for key in patching:
+            self.readings[without(key)] = reading([other for other in patching if other != key])
+        self.trials = {name: Placeholders(self.readings[name]) for name in READINGS}
+        self.tables = self.laid_out(("tables",), spec.tables)
+        self.figures = self.laid_out(("figures",), spec.figures)
+        self.extra_tables = self.laid_out(("beyond", "tables"), spec.beyond.tables)
+        self.rows = [self.audited(row) for row in self.printed.values()]
+        self.check_errata()
+        with located(document, ("beyond",)):
+            explored = self.readings["corrected"].models[spec.beyond.scenario]
+            layout.chosen_states([*spec.beyond.states, *spec.beyond.scan], explored)
+            self.goes_beyond = spec.beyond.enabled and bool(explored.random) and not explored.noise
+            if spec.beyond.scan:
+                Transform(explored, 1)
+
+    def observations(self, file: str) -> list[list[float]]:
+        if file not in self.observed:
+            self.observed[file] = read_observed(self.config / "papers" / file)
+        return self.observed[file]
+
+    def laid_out(self, section: Key, specs: Mapping[str, Any]) -> dict[str, Json]:
+        items = {}
+        for name, spec in specs.items():
+            with located(self.document, (*section, name)):
+                model = self.readings["as_run"].models[BASE_SCENARIO]
+                is_figure = section == ("figures",)
+                if is_figure:
+                    item = layout.figure_layout(spec, model, self.observations)
+                else:
+                    item = layout.table_layout(spec, model)
+                item |= {"caption": "", "note": "", "source": name}
+                for reading in ("as_run", "corrected"):
+                    (build_plot if is_figure else check_table)(item, self.trials[reading])
+                items |= self.versions(name, item, spec)
+                if name.endswith("_corrected"):
+                    raise EpirandError("names that end in _corrected are reserved. Rename it.")
+        return items
+
+    def versions(self, name: str, item: Json, spec: Item) -> dict[str, Json]:
+        used = {ref for quantity in layout.quantities_in(item) for ref in references(quantity)}
+        used = used or ({BASE_SCENARIO} if item.get("layout") != "grid" else used)
+        item |= {"references": sorted(used)}
+
+        def differs(reading: str) -> bool:
+            ours, other = self.readings["as_run"], self.readings[reading]
+            return any(ours.basis(ref) != other.basis(ref) for ref in used)
+
+        for key in spec.assumes:
+            if key not in self.spec.assumptions:
+                hint = suggestion(key, self.spec.assumptions)
+                raise EpirandError(f"'{key}' is not under assumptions. {hint}")
+        assumed = " ".join(self.spec.assumptions[key] for key in spec.assumes)
+        applied = [k for k in self.spec.errata if without(k) in self.readings and differs(without(k))]
+        versions = {}
+        for reading in ("as_run", "corrected") if differs("corrected") else ("as_run",):
+            notes = [spec.caption.rstrip(".") + "."]
+            for kind in ("misprint", "slip"):
+                verb = "repeated" if (kind, reading) == ("slip", "as_run") else "mended"
+                if names := [key for key in applied if self.spec.errata[key].kind == kind]:
+                    notes.append(f"{kind.capitalize()}{'s' * (len(names) > 1)} {verb}: {', '.join(names)}.")
+            note = f"Assumed: {assumed}" if assumed else ""
+            texts = {"caption": " ".join([*notes, note]).strip(), "note": note, "reading": reading}
+            versions[name if reading == "as_run" else f"{name}_corrected"] = item | texts
+        return versions
+
+    def audited(self, row: Printed) -> Json:
+        """The printed value with its quantity, and its cell if it has one."""
+        quantity, position = row.quantity, None
+        try:
+            if row.finding and row.finding not in self.spec.findings:
+                hint = suggestion(row.finding, self.spec.findings)
+                raise EpirandError(f"{quoted(row.finding)} is not under findings. {hint}")
+            if row.item in self.tables and not quantity:
+                table = self.tables[row.item]
+                positions = layout.cell_positions(table)
+                if row.label not in positions:
+                    hint = suggestion(row.label, positions)
+                    raise EpirandError(f"{row.item} has no cell {quoted(row.label)}. {hint}")
+                position = positions[row.label]
+                quantity = table["cells"][position[0]][position[1]]["quantity"]
+            if quantity:
+                for trial in self.trials.values():
+                    _ = compute(quantity, trial).value
+            elif not row.finding or self.spec.findings[row.finding].kind != "uncheckable":
+                raise EpirandError("it needs a quantity, or a finding that says it is uncheckable.")
+        except EpirandError as error:
+            raise EpirandError(f"{row.place}: {error}") from error
+        cells = {column: getattr(row, column) for column in PRINTED_COLUMNS}
+        return cells | {"quantity": quantity, "cell": position}
+
+    def check_errata(self) -> None:
+        for key, erratum in self.spec.errata.items():
+            if not (erratum.patch or erratum.reads):
+                message = f"the erratum {key} has no 'patch' or 'reads'. List it under findings."
+                raise self.document.error(("errata", key), message)
+            for name, text in erratum.reads.items():
+                with located(self.document, ("errata", key, "reads", name)):
+                    check_printed(text)
+                    if name not in self.printed:
+                        raise EpirandError(f"no such printed value. {suggestion(name, self.printed)}")
+
+    @property
+    def restarted_rows(self) -> list[str]:
+        runs = self.readings["as_run"].runs.values()
+        return sorted({n for run in runs for rows in run.restarts.values() for n in rows.values()})
+
+    def canonical_files(self) -> dict[str, str]:
+        """The study's config by its path under config/, whatever its comments and spacing."""
+        model = self.readings["stated"].documents[BASE_SCENARIO]
+        files = {
+            f"papers/{self.name}.yaml": yaml_text(self.spec.model_dump(exclude_unset=True)),
+            f"models/{self.spec.model}": yaml_text(model),
+        }
+        if self.spec.printed:
+            rows = ([getattr(row, c) for c in PRINTED_COLUMNS] for row in self.printed.values())
+            files[f"papers/{self.spec.printed}"] = csv_bytes(PRINTED_COLUMNS, rows).decode()
+        for file, points in self.observed.items():
+            files[f"papers/{file}"] = csv_bytes(OBSERVED_COLUMNS, points).decode()
+        return files
+
+
+def load_settings(config: Path, overrides: Document) -> Settings:
+    document = read_yaml(config / "config.yaml").patched(overrides)
+    settings = validated(Settings, document)
+    available = [path.stem for path in sorted((config / "papers").glob("*.yaml"))]
+    for index, name in enumerate(settings.studies):
+        problem = ""
+        if name not in available:
+            problem = f"has no file {config}/papers/{name}.yaml. {suggestion(name, available)}"
+        elif name in settings.studies[:index] or name == "reference":
+            problem = "has a name that is taken. Remove or rename it."
+        if problem:
+            raise document.error(("studies", index), f"in 'studies', '{name}' {problem}")
+    return settings
