@@ -1,4 +1,4 @@
-"""The ensembles past a paper: sampling error, quantile bands, Sobol indices and R₀."""
+"""The ensembles past a paper: true moments, sampling error, quantiles, Sobol indices and R₀."""
 
 from epirand.pipeline.entry import main
 

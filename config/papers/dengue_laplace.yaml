@@ -178,11 +178,11 @@ figures:
   figure_4:
     caption: Variances
     assumes: [laplace]
-    panels: [{split: true, heading: "Var[{state}]", y: Variance of the share, curves: [{of: ensemble.variance}]}]
+    panels: [{split: true, heading: "Var[{state}]", y: Variance, curves: [{of: ensemble.variance}]}]
   figure_5:
     caption: Standard deviations
     assumes: [laplace]
-    panels: [{split: true, heading: "sd[{state}]", y: Standard deviation of the share, curves: [{of: ensemble.sd}]}]
+    panels: [{split: true, heading: "sd[{state}]", y: Standard deviation, curves: [{of: ensemble.sd}]}]
   figure_6:
     caption: Expected values within three standard deviations
     assumes: [laplace]
@@ -192,7 +192,7 @@ figures:
           - {of: ensemble.mean, label: Expected value, colour: -1}
           - {of: ensemble.upper, label: Upper limit, colour: 0, dash: 1}
           - {of: ensemble.lower, label: Lower limit, colour: 2, dash: 3}
-        bands: [{low: ensemble.lower, high: ensemble.upper, colour: 6}]
+        bands: [{low: ensemble.lower, high: ensemble.upper, colour: 4}]
   figure_7:
     caption: Third central moments
     assumes: [laplace]
@@ -224,3 +224,6 @@ figures:
     caption: A random solution with the same parameter values
     assumes: [laplace, one_member]
     panels: [*together]
+
+# Late in the epidemic the Laplace tails dominate, and need more points.
+beyond: {reference: 131072, sensitivity: 4096}

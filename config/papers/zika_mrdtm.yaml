@@ -20,8 +20,7 @@ runs:
   p22: {method: pade, order: 2/2}
   p21: {method: pade, order: 2/1}
   p11: {method: pade, order: 1/1}
-  stages_1: {method: restarted, order: 4, step: 1}
-  stages_5: {method: restarted, order: 4, step: 5}
+  stages: {method: restarted, order: 4, step: 1}
 
 errata:
   chi_H:
@@ -75,6 +74,11 @@ errata:
     reads: {"text: mean of gamma": 0.001, "text: sd of gamma": 0.00005}
 
 findings:
+  growing_mode:
+    kind: note
+    text: >-
+      Without the two slips, the [4, 2] approximant of E[R_H] has a mode that grows like
+      exp(2.29 t), and is useless past day 5. A numerical inverse Laplace transform can miss that pole.
   ten_digits:
     kind: cause
     text: Closed forms worked out in ten-digit arithmetic can lose more than two digits to cancellation.
@@ -183,7 +187,7 @@ figures:
 
 beyond:
   states: [I_H, R_H]
-  reference: 524288
+  reference: 262144
   scan: [I_H, R_H]
   tables:
     expectation:
@@ -214,13 +218,11 @@ beyond:
         - ["{R_H}", "[2, 1]", "=at(p21.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(p21.R_H, reference.R_H), 100)"]
         - ["{R_H}", "[1, 1]", "=at(p11.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(p11.R_H, reference.R_H), 100)"]
         - ["{R_H}", "Deterministic", "=at(ode.R_H, 100)", "=at(reference.R_H, 100)", "=at(error(ode.R_H, reference.R_H), 100)"]
-        - ["{R_H}", "Restarted every 5 days", "=at(stages_5.R_H, 100)", "=at(reference.R_H, 100)", "=error(at(stages_5.R_H, 100), at(reference.R_H, 100))"]
-        - ["{R_H}", "Restarted every day", "=at(stages_1.R_H, 100)", "=at(reference.R_H, 100)", "=error(at(stages_1.R_H, 100), at(reference.R_H, 100))"]
+        - ["{R_H}", "Restarted every day", "=at(stages.R_H, 100)", "=at(reference.R_H, 100)", "=error(at(stages.R_H, 100), at(reference.R_H, 100))"]
         - ["{I_H}", "Random DTM", "=at(rdtm.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(rdtm.I_H, reference.I_H), 100)"]
         - ["{I_H}", "[2, 2]", "=at(p22.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(p22.I_H, reference.I_H), 100)"]
         - ["{I_H}", "[3, 1]", "=at(p31.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(p31.I_H, reference.I_H), 100)"]
         - ["{I_H}", "[2, 1]", "=at(p21.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(p21.I_H, reference.I_H), 100)"]
         - ["{I_H}", "[1, 1]", "=at(p11.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(p11.I_H, reference.I_H), 100)"]
         - ["{I_H}", "Deterministic", "=at(ode.I_H, 100)", "=at(reference.I_H, 100)", "=at(error(ode.I_H, reference.I_H), 100)"]
-        - ["{I_H}", "Restarted every 5 days", "=at(stages_5.I_H, 100)", "=at(reference.I_H, 100)", "=error(at(stages_5.I_H, 100), at(reference.I_H, 100))"]
-        - ["{I_H}", "Restarted every day", "=at(stages_1.I_H, 100)", "=at(reference.I_H, 100)", "=error(at(stages_1.I_H, 100), at(reference.I_H, 100))"]
+        - ["{I_H}", "Restarted every day", "=at(stages.I_H, 100)", "=at(reference.I_H, 100)", "=error(at(stages.I_H, 100), at(reference.I_H, 100))"]

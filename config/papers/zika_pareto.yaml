@@ -170,7 +170,7 @@ figures:
     caption: Expected values of the infected compartments
     panels: [{states: [I_M, I_W, I_V], heading: "E[{state}]", curves: [{of: pareto.mean}]}]
   figure_5:
-    caption: Coefficients of variation
+    caption: Coefficients of variation. The last values for {I_V} rest on a few members far in the Pareto tails
     panels: [{states: [S_M, I_M, S_W, I_W, I_V], y: Coefficient of variation (%), curves: [{of: pareto.cv}]}]
   figure_6:
     caption: Expected values within three standard deviations

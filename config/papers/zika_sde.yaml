@@ -105,9 +105,9 @@ figures:
     assumes: [initial_values, noise, step]
     panels:
       - states: [S_M]
-        until: 0.2
+        until: 0.3
         curves: &curves [{of: path, label: One stochastic path}, {of: ode, label: Deterministic, colour: -1}]
         bands: &bands [{low: paths.mean - 2*paths.sd, high: paths.mean + 2*paths.sd, label: Mean ± 2 sd of the paths}]
       - {states: [I_M, R_M], split: true, curves: *curves, bands: *bands}
-      - {states: [S_F], until: 0.2, curves: *curves, bands: *bands}
+      - {states: [S_F], until: 0.3, curves: *curves, bands: *bands}
       - {states: [I_F, R_F, S_v, E_v, I_v], split: true, curves: *curves, bands: *bands}

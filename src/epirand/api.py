@@ -73,7 +73,11 @@ def simulate(
     """
     model = _model(model)
     # Random members are batched as in the workflow, which then gives the same bytes.
-    design = Design(samples, seed, sampler, SCRAMBLINGS) if sampler == "sobol" else Design(samples, seed, sampler)
+    design = (
+        Design(samples, seed, sampler, SCRAMBLINGS)
+        if sampler == "sobol"
+        else Design(samples, seed, sampler)
+    )
     ensemble = Ensemble(model, design.seed)
     members: list[Moments] = []
     batch_means: list[Moments] = []
@@ -128,7 +132,9 @@ def expand(
     """
     model = _model(model)
     wanted = [pade] if isinstance(pade, str) else pade
-    orders = [*dict.fromkeys(parse_order(o if isinstance(o, str) else str(list(o))) for o in wanted)]
+    orders = [
+        *dict.fromkeys(parse_order(o if isinstance(o, str) else str(list(o))) for o in wanted)
+    ]
     if order is None:
         order = max([_DEFAULT_ORDER, *(sum(each) - 1 for each in orders)])
     require_whole("the order", order, 0, limits.EXPANSION_ORDER)
@@ -140,7 +146,9 @@ def expand(
     rows = [
         (state, k, to_float(plain), to_float(mean))
         for state in model.states
-        for k, (plain, mean) in enumerate(zip(nominal.mean(state), series[state, "mean"], strict=True))
+        for k, (plain, mean) in enumerate(
+            zip(nominal.mean(state), series[state, "mean"], strict=True)
+        )
     ]
     spread = None
     if variance:

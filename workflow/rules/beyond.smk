@@ -1,11 +1,13 @@
 rule explore:
-    """Compute sampling error, quantile bands, Sobol indices and R0."""
+    """Compute true moments, sampling error, quantile bands, Sobol indices and R0."""
     input:
         upstream("explore"),
     output:
         stored("explore"),
     log:
         "logs/explore/{key}.log",
+    # The longest chain of jobs starts here.
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1

@@ -53,7 +53,9 @@ class Judge:
 
     def judge(self, row: Json) -> Json:
         """The row with its values and verdict, and `without`: the verdict without each erratum."""
-        stated, as_run, corrected = (self.compare(row, r) for r in ("stated", "as_run", "corrected"))
+        stated, as_run, corrected = (
+            self.compare(row, r) for r in ("stated", "as_run", "corrected")
+        )
         verdict = self.verdict(row, stated, as_run)
         lacking = {name: self.compare(row, "as_run", name) for name in self.errata}
         without = {name: self.verdict(row, stated, other) for name, other in lacking.items()}
@@ -87,7 +89,8 @@ class Judge:
         if verdict == "near":
             reading = f"with {', '.join(changing)}" if changing and as_run.near else "as stated"
             offset = (as_run if as_run.near else stated).offset
-            return f"Outside the tolerance, but off by only {offset:.1g} of its value, {reading}. {text}".strip()
+            gap = f"Outside the tolerance, but off by only {offset:.1g} of its value"
+            return f"{gap}, {reading}. {text}".strip()
         return text or "not found. Tried: the three readings, and leaving out each erratum."
 
     def range_of_members(self, row: Json) -> str:
@@ -104,6 +107,10 @@ class Judge:
 def erratum_needs(name: str, rows: list[Json]) -> dict[str, int]:
     """How many numbers stop matching without an erratum, and how many are then not even near."""
     return {
-        "stop_matching": sum(r["verdict"] in MATCHING and r["without"][name] not in MATCHING for r in rows),
-        "stop_agreeing": sum(r["verdict"] in AGREEING and r["without"][name] not in AGREEING for r in rows),
+        "stop_matching": sum(
+            r["verdict"] in MATCHING and r["without"][name] not in MATCHING for r in rows
+        ),
+        "stop_agreeing": sum(
+            r["verdict"] in AGREEING and r["without"][name] not in AGREEING for r in rows
+        ),
     }

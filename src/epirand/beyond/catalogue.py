@@ -1,16 +1,16 @@
 """The names and captions of what every study gets past its paper."""
 
 TABLES = {
-    "sampling_error": "Error of the mean from Sobol points, against that of 100,000 random members.",
+    "sampling_error": "Error of the mean as a multiple of that of 100,000 random members.",
     "band_coverage": "The share of members that mean ± 3 sd really holds.",
     "sensitivity_summary": "The parameter with the largest total Sobol index.",
     "reproduction_number": "{R_0} from the next-generation matrix, under the random parameters.",
-    "pade_choice": "The Laplace–Padé order chosen without the true answer, and the best in hindsight.",
+    "pade_choice": "The order chosen without the true answer, and the best in hindsight.",
     "pade_scan": "Every Laplace–Padé approximant of the mean, against the true expectation.",
-    "variance_by_rdtm": "The variance by RDTM and its Laplace–Padé modification, against the ensemble.",
+    "variance_by_rdtm": "The variance by RDTM and by Laplace–Padé, against the ensemble.",
 }
 FIGURES = {
-    "sampling_error": "Error of the mean against the number of members, for random and Sobol points.",
+    "sampling_error": "Error of the mean against its cost, for random and Sobol points.",
     "quantile_bands": "Median and quantile bands, beside mean ± 3 sd.",
     "sensitivity": "Sobol indices over time.",
     "reproduction_number": "The distribution of {R_0}.",
@@ -23,5 +23,7 @@ DATA = ("quantile_bands.csv", "sensitivity.csv")
 def catalogue(*, has_r0: bool, has_scan: bool) -> tuple[dict[str, str], dict[str, str], list[str]]:
     absent = [] if has_r0 else ["reproduction_number"]
     absent += [] if has_scan else ["pade_choice", "pade_scan", "variance_by_rdtm"]
-    tables, figures = ({n: c for n, c in each.items() if n not in absent} for each in (TABLES, FIGURES))
+    tables, figures = (
+        {n: c for n, c in each.items() if n not in absent} for each in (TABLES, FIGURES)
+    )
     return tables, figures, list(DATA)

@@ -42,25 +42,39 @@ def _on_grid(model: Model, result: Json) -> Model:
 
 def _sampling(model: Model, result: Json) -> tuple[Table, Plot]:
     sizes, yardstick = np.array(result["sizes"], dtype=float), _YARDSTICK**-0.5
+    errors = zip(model.states, result["random"][0, -1], *result["sobol"][:, -1], strict=True)
     rows: list[list[Cell]] = [
-        [symbol_label(state), Number(random, ".2e"), Number(sobol, ".2e"), Number(sobol / yardstick, ".2g")]
-        for state, random, sobol in zip(model.states, result["random"][-1], result["sobol"][-1], strict=True)
+        [symbol_label(state), *(Number(error / yardstick, ".2g") for error in own)]
+        for state, *own in errors
     ]
     method = (
-        "The error is the root mean square over times and eight repeats, in units of the state's "
-        f"standard deviation, against {result['reference']:,} other Sobol points."
+        "The error is the root mean square over times and eight repeats, against "
+        f"{result['reference']:,} other Sobol points."
     )
-    header = ["State", *(f"{sizes[-1]:.0f} {name}" for name in ("random", "Sobol"))]
-    table = Table(f"{TABLES['sampling_error']} {method}", [*header, "Sobol over 100000 random"], rows)
+    header = ["State", *(f"{sizes[-1]:.0f} {n}" for n in ("random", "Sobol", "Sobol, pointwise"))]
+    pointwise = "Pointwise, each time's error is first divided by the sd at that time."
+    table = Table(f"{TABLES['sampling_error']} {method} {pointwise}", header, rows)
     lines = [Line(sizes[[0, -1]], np.full(2, yardstick), "100,000 random members", -1, 2)]
     bands = []
-    for colour, (name, label, marker) in enumerate([("random", "Random", "s"), ("sobol", "Sobol", "o")]):
-        low, high = (pick.reduce(result[name], axis=1) for pick in (np.fmin, np.fmax))
+    for colour, (name, label, marker) in enumerate(
+        [("random", "Random", "s"), ("sobol", "Sobol", "o")]
+    ):
+        low, high = (pick.reduce(result[name][0], axis=1) for pick in (np.fmin, np.fmax))
         lines.append(Line(sizes, high, f"{label}, worst state", colour, marker=marker))
         bands.append(Band(sizes, low, high, "", colour))
     logarithmic = bool(np.isfinite(result["random"]).any())
-    panel = Panel("", "Members integrated", "Error of the mean (sd)", lines, bands, log_x=True, log_y=logarithmic)
-    return table, Plot([panel], FIGURES["sampling_error"], f"Shaded: the range over states. {method}")
+    panel = Panel(
+        "",
+        "Members integrated",
+        "Error of the mean, over the sd",
+        lines,
+        bands,
+        log_x=True,
+        log_y=logarithmic,
+    )
+    return table, Plot(
+        [panel], FIGURES["sampling_error"], f"Shaded: the range over states. {method}"
+    )
 
 
 def _bands(model: Model, result: Json, states: Sequence[str]) -> tuple[Table, Plot, bytes]:
@@ -72,18 +86,35 @@ def _bands(model: Model, result: Json, states: Sequence[str]) -> tuple[Table, Pl
         mean, reach = result["mean"][:, column], _SIGMAS * result["sd"][:, column]
         lower, upper = mean - reach, mean + reach
         lines = [Line(times, quantiles[2], "Median"), Line(times, lower, "Mean ± 3 sd", 1, 1)]
-        bands = [Band(times, quantiles[0], quantiles[4], "95 %"), Band(times, quantiles[1], quantiles[3], "50 %", opacity=0.45)]
+        bands = [
+            Band(times, quantiles[0], quantiles[4], "95 %"),
+            Band(times, quantiles[1], quantiles[3], "50 %", opacity=0.45),
+        ]
         panels.append(state_panel(model, state, [*lines, Line(times, upper, "", 1, 1)], bands))
         shares = (held.min(), times[held.argmin()], held[1:].mean(), 100 * (lower < 0).mean())
         rows.append([symbol_label(state), *map(Number, shares)])
-        cells += [(t, state, *rest) for t, *rest in zip(times, *quantiles, lower, upper, held / 100, strict=True)]
+        cells += [
+            (t, state, *rest)
+            for t, *rest in zip(times, *quantiles, lower, upper, held / 100, strict=True)
+        ]
     error = (
         f"From {result['samples']:,} members. A quantile's level is within "
         f"{100 * result['binning_error']:.1f} percentage points for binning, plus "
         f"{100 * result['sampling_error']:.1f} for sampling (95 % confidence)."
     )
     header = ["State", "Least held (%)", "At {t}", "Mean held (%)", "Times with band below 0 (%)"]
-    columns = ["t", "state", "q025", "q25", "median", "q75", "q975", "lower_3sd", "upper_3sd", "held"]
+    columns = [
+        "t",
+        "state",
+        "q025",
+        "q25",
+        "median",
+        "q75",
+        "q975",
+        "lower_3sd",
+        "upper_3sd",
+        "held",
+    ]
     table = Table(f"{TABLES['band_coverage']} From {result['samples']:,} members.", header, rows)
     return table, first_panels(panels, FIGURES["quantile_bands"], error), csv_bytes(columns, cells)
 
@@ -98,12 +129,23 @@ def _sensitivity(model: Model, result: Json, states: Sequence[str]) -> tuple[Tab
                 where = (index, column, int(totals.argmax()))
                 numbers = (indices[0][where], margin[0][where], indices[1][where], margin[1][where])
                 leader = symbol_label(list(model.random)[where[2]])
-                rows.append([symbol_label(state), Number(times[index]), leader, *(Number(n, ".3f") for n in numbers)])
+                rows.append(
+                    [
+                        symbol_label(state),
+                        Number(times[index]),
+                        leader,
+                        *(Number(n, ".3f") for n in numbers),
+                    ]
+                )
     header = ["State", "{t}", "Parameter", "First-order", "First-order ±", "Total", "Total ±"]
-    caption = f"{TABLES['sensitivity_summary']} 95 % limits, from {result['samples']:,} base points."
+    caption = (
+        f"{TABLES['sensitivity_summary']} 95 % limits, from {result['samples']:,} base points."
+    )
     plot = replace(sensitivity_plot(model, indices, margin, states), caption=FIGURES["sensitivity"])
     columns = sensitivity_columns(model, indices, margin)
-    content = csv_bytes(list(columns), zip(*(values.tolist() for values in columns.values()), strict=True))
+    content = csv_bytes(
+        list(columns), zip(*(values.tolist() for values in columns.values()), strict=True)
+    )
     return Table(caption, header, rows), plot, content
 
 
@@ -121,12 +163,23 @@ def _r0(result: Json) -> tuple[Table, Plot]:
         "Its standard error": np.sqrt(above * (1 - above) / len(draws)),
     }
     caption = f"{TABLES['reproduction_number']} From {len(draws):,} draws."
-    table = Table(caption, ["Statistic", "Value"], [[name, Number(v)] for name, v in values.items()])
+    table = Table(
+        caption, ["Statistic", "Value"], [[name, Number(v)] for name, v in values.items()]
+    )
     counts, edges = np.histogram(draws, 60, tuple(np.quantile(draws, [0.0005, 0.995])))
     x, heights = np.repeat(edges, 2)[1:-1], np.repeat(counts / len(draws) / np.diff(edges), 2)
     top = np.array([0, 1.05 * heights.max()])
-    lines = [Line(x, heights, "Density"), Line(np.full(2, result["at_means"]), top, "At the means", 1, 1)]
+    lines = [
+        Line(x, heights, "Density"),
+        Line(np.full(2, result["at_means"]), top, "At the means", 1, 1),
+    ]
     if edges[0] < 1 < edges[-1]:
         lines.append(Line(np.ones(2), top, "{R_0} = 1", -1, 2))
-    panel = Panel(f"P({{R_0}} > 1) = {above:.3f}", "{R_0}", "Probability density", lines, [Band(x, 0 * x, heights)])
+    panel = Panel(
+        f"P({{R_0}} > 1) = {above:.3f}",
+        "{R_0}",
+        "Probability density",
+        lines,
+        [Band(x, 0 * x, heights)],
+    )
     return table, Plot([panel], FIGURES["reproduction_number"])

@@ -4,7 +4,7 @@ F holds the derivatives of the new infections by the infected states, and V thos
 flows out of them, both at the disease-free state.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -25,10 +25,10 @@ def _infection(model: Model) -> Infection:
     return model.infection
 
 
-def _jacobian(rows: list[ex.Expr], by: list[str], values: Mapping[str, Array], size: int) -> Array:
-    """By member, row and column."""
-    columns = [evaluate(derivatives(rows, name), values, size) for name in by]
-    return np.stack(columns).transpose(2, 1, 0)
+def _jacobian(rows: list[ex.Expr], by: list[str]) -> Callable[[Mapping[str, Array], int], Array]:
+    """A function that gives the derivatives by member, row and column."""
+    entries = [entry for name in by for entry in derivatives(rows, name)]
+    return lambda values, size: evaluate(entries, values, size).reshape(len(by), -1, size).T
 
 
 def disease_free_state(model: Model, draws: Mapping[str, Array], size: int) -> dict[str, Array]:
@@ -38,10 +38,10 @@ def disease_free_state(model: Model, draws: Mapping[str, Array], size: int) -> d
     rows = evaluate(model.written_out(list(start.values())), draws, size)
     state = dict(zip(start, rows, strict=True))
     free = [name for name in start if name not in (*infection.new, *infection.disease_free)]
-    values = {**draws, **state}
+    values, jacobian_at = {**draws, **state}, _jacobian(model.drift, list(start))
     for _ in range(_NEWTON_STEPS):
         slopes = evaluate(model.drift, values, size).T
-        jacobian = _jacobian(model.drift, list(start), values, size)
+        jacobian = jacobian_at(values, size)
         if not (np.isfinite(slopes).all() and np.isfinite(jacobian).all()):
             break
         # What rounding leaves of a flow is in proportion to the flows that balance.
@@ -49,7 +49,10 @@ def disease_free_state(model: Model, draws: Mapping[str, Array], size: int) -> d
         if (np.abs(slopes) <= 1e-10 * flows + 1e-14 * flows.max(axis=1, keepdims=True)).all():
             return state
         columns = [model.state_names.index(name) for name in free]
-        rows[columns] -= (np.linalg.pinv(jacobian[:, :, columns]) @ slopes[..., None])[..., 0].T
+        change = (np.linalg.pinv(jacobian[:, :, columns]) @ slopes[..., None])[..., 0].T
+        if (np.abs(change) <= 1e-14 * np.abs(rows[columns])).all():
+            break
+        rows[columns] -= change
     raise EpirandError(
         "no disease-free equilibrium was found. Check that infection.new lists every infected "
         "state, or give the equilibrium under infection.disease_free."
@@ -60,10 +63,10 @@ def next_generation_matrix(model: Model, draws: Mapping[str, Array], size: int) 
     """By member, row and column, in the order of `infection.new`."""
     infected = list(_infection(model).new)
     values = {**draws, **disease_free_state(model, draws, size)}
-    new = _jacobian(model.written_out(list(_infection(model).new.values())), infected, values, size)
+    new = _jacobian(model.written_out(list(_infection(model).new.values())), infected)(values, size)
     drift = [model.drift[model.state_names.index(state)] for state in infected]
     try:
-        return np.asarray(new @ np.linalg.inv(new - _jacobian(drift, infected, values, size)))
+        return np.asarray(new @ np.linalg.inv(new - _jacobian(drift, infected)(values, size)))
     except np.linalg.LinAlgError as error:
         raise EpirandError(
             "an infected state has no way out, so R0 is not finite. Check infection.new."

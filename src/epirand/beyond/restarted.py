@@ -11,7 +11,7 @@ from epirand.model.model import Model
 from epirand.series.recurrence import Recurrence
 from epirand.series.tape import build_tape
 
-_FUNCTIONS = {**NUMPY_FUNCTIONS, "reciprocal": np.reciprocal, "power": np.power}
+_FUNCTIONS: dict[str, Any] = {**NUMPY_FUNCTIONS, "reciprocal": np.reciprocal, "power": np.power}
 
 
 class _Arrays:

@@ -17,21 +17,26 @@ def sizes_up_to(largest: int) -> list[int]:
 
 
 def sampling_errors(model: Model, largest: int, seed: int, truth: Moments) -> dict[str, Array]:
-    """For each sampler, by size and state: the root mean square error over times and repeats.
+    """For each sampler, by measure, size and state: the RMS error over times and repeats.
 
-    It is in units of the state's standard deviation, so n random members give 1/√n. A smaller
-    set is the start of a larger one, which for Sobol points is itself a Sobol set.
+    The first measure divides the whole curve's error by its root mean square sd. The second
+    divides by the sd at each time, so the tails of an epidemic count as much as its peak. In both,
+    n random members give 1/√n. A smaller set is the start of a larger one, which for Sobol points
+    is itself a Sobol set.
     """
     ensemble, sizes = Ensemble(model, seed), sizes_up_to(largest)
-    sd = np.where(np.isnan(truth.kurtosis), np.nan, np.sqrt(truth.variance))
-    defined = np.maximum(np.isfinite(sd).sum(axis=0), 1)
+    spread = ~np.isnan(truth.kurtosis)
+    variance = np.where(spread, truth.variance, np.nan)
     errors = {}
     for sampler in SAMPLERS:
-        squares = np.zeros((len(sizes), len(model.states)))
+        squares = np.zeros((len(sizes), *variance.shape))
         for block in blocks(model.random, Design(REPEATS * largest, seed, sampler, REPEATS)):
             for row, size in enumerate(sizes):
                 draws = {name: values[:size] for name, values in block.draws.items()}
                 (moments,) = ensemble.batches([Block(0, block.members[:size], draws)])
-                squares[row] += np.nansum(((moments.mean - truth.mean) / sd) ** 2, axis=0)
-        errors[sampler] = np.where(squares > 0, np.sqrt(squares / REPEATS / defined), np.nan)
+                squares[row] += spread * (moments.mean - truth.mean) ** 2 / REPEATS
+        with np.errstate(invalid="ignore"):
+            whole = squares.sum(axis=1) / np.nansum(variance, axis=0)
+            pointwise = np.nansum(squares / variance, axis=1) / spread.sum(axis=0)
+        errors[sampler] = np.sqrt(np.array([whole, pointwise]))
     return errors

@@ -18,7 +18,6 @@ from epirand.sampling.design import SCRAMBLINGS, Design, require_whole
 from epirand.sampling.draws import sobol_points, transformed
 
 
-
 @dataclass(frozen=True)
 class Sensitivity:
     """By kind (first-order, total), time, state and parameter. `margin` is for 95 % confidence."""
@@ -68,12 +67,12 @@ def _scrambling(
     chunks = path_chunks(model, members)
     stretches = sobol_points(2 * len(laws), design.seed, batch, [len(chunk) for chunk in chunks])
     parts: list[Moments] = []
-    centre = None
+    centre = np.zeros(0)
     for chunk, points in zip(chunks, stretches, strict=True):
         first, second = (transformed(laws, half) for half in np.split(points, 2))
         base, other = ensemble.paths(chunk, first), ensemble.paths(chunk, second)
         parts = [merge_all([*parts, Moments.of(base), Moments.of(other)])]
-        centre = parts[0].mean if centre is None else centre
+        centre = centre if centre.size else parts[0].mean
         other -= centre[..., None]
         for index, name in enumerate(laws):
             change = ensemble.paths(chunk, first | {name: second[name]}) - base

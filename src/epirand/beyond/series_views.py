@@ -28,7 +28,10 @@ def views(model: Model, scanned: Json) -> tuple[dict[str, Table], dict[str, Plot
         "pade_scan": _scan(scanned),
         "variance_by_rdtm": Table(TABLES["variance_by_rdtm"], variance_header, variance_rows),
     }
-    return tables, {"pade_scan": _heat(model, scanned), "variance_by_rdtm": _variance(model, scanned)}
+    return tables, {
+        "pade_scan": _heat(model, scanned),
+        "variance_by_rdtm": _variance(model, scanned),
+    }
 
 
 def _scores(row: Json) -> list[Number]:
@@ -37,7 +40,9 @@ def _scores(row: Json) -> list[Number]:
 
 def _flags(row: Json) -> str:
     names = {"growing": "growing mode", "doublet": "near-cancelling pole"}
-    return ", ".join(text for key, text in names.items() if row[key]) if "value" in row else "singular"
+    return (
+        ", ".join(text for key, text in names.items() if row[key]) if "value" in row else "singular"
+    )
 
 
 def _scan(scanned: Json) -> Table:
@@ -56,13 +61,17 @@ def _choice(scanned: Json) -> Table:
         picks = {
             "Chosen": [row for row in known if row["order"] == own["chosen"]],
             "Longest within 1 %": sorted(known, key=lambda row: -row["until"]),
-            "Best at the end": sorted(known, key=lambda row: np.nan_to_num(row["error"], nan=np.inf)),
+            "Best at the end": sorted(
+                known, key=lambda row: np.nan_to_num(row["error"], nan=np.inf)
+            ),
             "Plain series": [row for row in reversed(known) if row["order"][1] == 0],
         }
         for name, (row, *_) in ((name, found) for name, found in picks.items() if found):
             rank = 1 + sum(other["until"] > row["until"] for other in known)
             order = "[{}/{}]".format(*row["order"])
-            rows.append([symbol_label(state), name, order, *_scores(row), f"{rank} of {len(known)}"])
+            rows.append(
+                [symbol_label(state), name, order, *_scores(row), f"{rank} of {len(known)}"]
+            )
     return Table(TABLES["pade_choice"], ["State", "Pick", "Order", *_SCORES, "Rank by time"], rows)
 
 
@@ -73,9 +82,12 @@ def _heat(model: Model, scanned: Json) -> Plot:
 
         def marks(label: str, marker: str, orders: list[Any]) -> Line:
             x, y = np.array(orders, dtype=float).reshape(-1, 2).T
-            return Line(x, y, label, marker=marker)
+            # A cell may hold both flags, side by side.
+            return Line(x + {"^": -0.22, "o": 0.22}.get(marker, 0), y, label, marker=marker)
 
-        flagged = {key: [r["order"] for r in own["rows"] if r.get(key)] for key in ("growing", "doublet")}
+        flagged = {
+            key: [r["order"] for r in own["rows"] if r.get(key)] for key in ("growing", "doublet")
+        }
         shown = [
             marks("Growing mode", "^", flagged["growing"]),
             marks("Near-cancelling pole", "o", flagged["doublet"]),
@@ -90,7 +102,10 @@ def _heat(model: Model, scanned: Json) -> Plot:
                 values[row["order"][1], row["order"][0] - 1] = row.get(key, np.nan)
             heat = HeatMap(values, label, limits, shown, dark_is_low=key == "until")
             panels.append(Panel(f"E[{symbol_label(state)}]", "{L}", "{M}", heat=heat))
-    note = "Lighter is better; values past a scale's end take its last colour. {M} = 0 is the plain series. White cells below the diagonal are singular."
+    note = (
+        "Lighter is better; values past a scale's end take its last colour. {M} = 0 is the plain "
+        "series. White cells below the diagonal are singular."
+    )
     return Plot(panels, FIGURES["pade_scan"], note, columns=2)
 
 
@@ -103,7 +118,17 @@ def _variance(model: Model, scanned: Json) -> Plot:
         lines = [Line(times[kept], own["variance"][kept], "Ensemble", -1)]
         for index, (method, result) in enumerate(own["variance_methods"].items()):
             label = method.partition(" [")[0]
-            lines.append(Line(times[kept], result["curve"][kept], label, index, index + 1, clipped=True))
+            lines.append(
+                Line(times[kept], result["curve"][kept], label, index, index + 1, clipped=True)
+            )
         unit = model.unit and f"{model.unit}²"
-        panels.append(Panel(f"Var[{symbol_label(state)}]", time_label(model), with_unit("Variance", unit), lines))
-    return Plot(panels, FIGURES["variance_by_rdtm"], "The table gives each Laplace–Padé order, and the errors at the end of the run.")
+        panels.append(
+            Panel(
+                f"Var[{symbol_label(state)}]", time_label(model), with_unit("Variance", unit), lines
+            )
+        )
+    return Plot(
+        panels,
+        FIGURES["variance_by_rdtm"],
+        "The table gives each Laplace–Padé order, and the errors at the end of the run.",
+    )

@@ -138,5 +138,9 @@ def _reproduction_summary(model: Model, seed: int) -> list[str]:
 def _report(model: Model, summary: str, table: pd.DataFrame, closing: Sequence[str]) -> None:
     print(f"{quoted(model.name)[1:-1]}: {summary}")
     if len(table):
-        print(table.to_string(index=False, max_rows=_SUMMARY_ROWS, float_format="{:.6g}".format, na_rep=""))
+        print(
+            table.to_string(
+                index=False, max_rows=_SUMMARY_ROWS, float_format="{:.6g}".format, na_rep=""
+            )
+        )
     print("\n".join(closing))

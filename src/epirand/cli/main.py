@@ -35,10 +35,17 @@ def _parser() -> argparse.ArgumentParser:
 
     def sampling(added: argparse.ArgumentParser, samples: int, meaning: str) -> None:
         default = "(default: %(default)s)"
-        added.add_argument("--samples", type=int, default=samples, metavar="N", help=f"{meaning} {default}")
-        added.add_argument("--seed", type=int, default=0, metavar="S", help=f"random seed {default}")
         added.add_argument(
-            "--threads", type=int, metavar="T", help="does not change the result (default: all cores)"
+            "--samples", type=int, default=samples, metavar="N", help=f"{meaning} {default}"
+        )
+        added.add_argument(
+            "--seed", type=int, default=0, metavar="S", help=f"random seed {default}"
+        )
+        added.add_argument(
+            "--threads",
+            type=int,
+            metavar="T",
+            help="does not change the result (default: all cores)",
         )
 
     simulate = analysis(
@@ -61,7 +68,10 @@ def _parser() -> argparse.ArgumentParser:
         "Writes series.csv, closed_forms.csv, curves.csv and a plot.",
     )
     expand.add_argument(
-        "--order", type=int, metavar="K", help="highest power of t (default: 4, or what --pade needs)"
+        "--order",
+        type=int,
+        metavar="K",
+        help="highest power of t (default: 4, or what --pade needs)",
     )
     expand.add_argument(
         "--pade",
@@ -104,7 +114,9 @@ def _parser() -> argparse.ArgumentParser:
         "delete the intermediates that the current config does not need",
         "Another checkout that shares the store recomputes what it then lacks.",
     )
-    prune.add_argument("--configfile", type=Path, metavar="FILE", help="overrides, as for snakemake")
+    prune.add_argument(
+        "--configfile", type=Path, metavar="FILE", help="overrides, as for snakemake"
+    )
     prune.add_argument("--dry-run", action="store_true", help="only say how much would go")
     for added in (verify, prune):
         added.add_argument(

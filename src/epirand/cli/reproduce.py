@@ -70,4 +70,6 @@ def _edited_results(folder: Path, shipped: set[str]) -> list[str]:
         found = [path for pattern in _GENERATED for path in folder.glob(pattern) if path.is_file()]
         names = {path.relative_to(folder).as_posix() for path in found}
         return sorted(names - shipped)
-    return [name for name, sha256 in recorded.items() if file_hash(folder / name) not in (None, sha256)]
+    return [
+        name for name, sha256 in recorded.items() if file_hash(folder / name) not in (None, sha256)
+    ]

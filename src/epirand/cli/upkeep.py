@@ -21,11 +21,16 @@ _ABANDONED_SECONDS = 3600
 
 def verify(args: Namespace) -> int:
     if args.update_reference:
-        print(f"The reference now holds {verification.update_reference(args.folder)} files of this run.")
+        count = verification.update_reference(args.folder)
+        print(f"The reference now holds {count} files of this run.")
         return 0
     outcome = verification.verify(args.folder)
     close = len(outcome.within_tolerance)
-    for kind, lines in (("note", outcome.notes), ("close", outcome.within_tolerance), ("mismatch", outcome.problems)):
+    for kind, lines in (
+        ("note", outcome.notes),
+        ("close", outcome.within_tolerance),
+        ("mismatch", outcome.problems),
+    ):
         for line in lines:
             print(f"{kind}: {line}")
     if outcome.problems:
@@ -34,16 +39,23 @@ def verify(args: Namespace) -> int:
     manifest = f"all {outcome.checked} files match the manifest"
     if close:
         tolerance = f"{verification.RELATIVE_TOLERANCE:g} relative"
-        print(f"equal within the stated tolerance ({tolerance}): {close} of {close + outcome.identical} reference files; {manifest}")
+        print(
+            f"equal within the stated tolerance ({tolerance}): "
+            f"{close} of {close + outcome.identical} reference files; {manifest}"
+        )
     else:
-        print(f"identical: {outcome.identical} files are the reference's, byte for byte; {manifest}")
+        print(
+            f"identical: {outcome.identical} files are the reference's, byte for byte; {manifest}"
+        )
     return 0
 
 
 def prune(args: Namespace) -> int:
     overrides = read_yaml(args.configfile).mapping(()) if args.configfile else {}
     if not (args.folder / "Snakefile").is_file():
-        raise EpirandError(f"{args.folder.absolute()} holds no Snakefile. Name the workflow's folder.")
+        raise EpirandError(
+            f"{args.folder.absolute()} holds no Snakefile. Name the workflow's folder."
+        )
     with contextlib.chdir(args.folder):
         plan = load_plan(overrides, str(args.configfile))
         needed = {Path(task.path) for task in plan.tasks}
@@ -52,7 +64,8 @@ def prune(args: Namespace) -> int:
         unused += [
             path
             for path in (*stored, *Path("results").rglob(".*"), *Path("figures").rglob(".*"))
-            if _PARTIAL.fullmatch(path.name) and time.time() - path.stat().st_mtime > _ABANDONED_SECONDS
+            if _PARTIAL.fullmatch(path.name)
+            and time.time() - path.stat().st_mtime > _ABANDONED_SECONDS
         ]
         size = sum(path.stat().st_size for path in unused)
         for path in [] if args.dry_run else unused:

@@ -1,6 +1,6 @@
 """IR that evaluates a step's series at the output times inside it."""
 
-from epirand.ensemble.emission import add_power_sums, store_paths
+from epirand.ensemble.emission import record_moments, store_paths
 from epirand.ensemble.ir import (
     POINTER,
     REAL,
@@ -35,8 +35,5 @@ def emit_record(module: Module, layout: Layout) -> None:
         with function.when(wants_paths):
             store_paths(paths, cell, values)
         with function.when(wants_paths ^ 1):
-            with function.when(is_first.test("!=", 0)):
-                shifts.store(cell, values[0].first_lane())
-            shift = shifts.load(cell, REAL).splat()
-            add_power_sums(sums, cell, [value - shift for value in values])
+            record_moments(sums, shifts, cell, values, is_first.test("!=", 0))
     function.give(first)

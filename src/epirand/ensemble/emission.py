@@ -48,7 +48,7 @@ def store_paths(paths: Value, cell: Value, values: Sequence[Value]) -> None:
         paths.store(cell * VECTORS + vector, value)
 
 
-def add_power_sums(sums: Value, cell: Value, deviations: Sequence[Value]) -> None:
+def _add_power_sums(sums: Value, cell: Value, deviations: Sequence[Value]) -> None:
     """Add a group's d, d², d³ and d⁴ to the four sums of one time and state."""
     first = deviations[0]
     square = first * first
@@ -74,4 +74,4 @@ def record_moments(
     with sums.function.when(is_first):
         shifts.store(cell, values[0].first_lane())
     shift = shifts.load(cell, REAL).splat()
-    add_power_sums(sums, cell, [value - shift for value in values])
+    _add_power_sums(sums, cell, [value - shift for value in values])

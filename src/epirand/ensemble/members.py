@@ -12,6 +12,7 @@ from epirand.errors import EpirandError
 from epirand.model.evaluation import Array
 
 Indices = NDArray[np.intp]
+_MOST_WASTE = 400_000
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Failure:
 
 @dataclass
 class Tally:
-    """Counts of members. `cut_short` says that more may have failed than were counted."""
+    """Counts of members. `waste` is the stiff solver's evaluations on members that failed."""
 
     members: int = 0
     stiff: int = 0
@@ -32,7 +33,12 @@ class Tally:
     crossed_zero: Counter[str] = field(default_factory=Counter)
     failed: int = 0
     earliest: Failure | None = None
-    cut_short: bool = False
+    waste: int = 0
+
+    @property
+    def cut_short(self) -> bool:
+        """Counting the rest of the failures would take too long."""
+        return self.waste >= _MOST_WASTE
 
     def fail(self, failure: Failure, count: int = 1) -> None:
         self.failed += count
@@ -44,7 +50,7 @@ class Tally:
         self.stiff += other.stiff
         self.negative += other.negative
         self.crossed_zero += other.crossed_zero
-        self.cut_short |= other.cut_short
+        self.waste += other.waste
         if other.earliest:
             self.fail(other.earliest, other.failed)
 
@@ -73,7 +79,7 @@ class Tally:
             for name, count in sorted(self.negative.items())
         ] + [
             f"{state} crosses zero in {count:,} {total} paths. They are not clipped; "
-            "a smaller dt or less noise makes that rarer."
+            "less noise, or a smaller dt, may prevent it."
             for state, count in sorted(self.crossed_zero.items())
         ]
 
@@ -94,4 +100,6 @@ def filled_groups(order: Indices) -> Indices:
     spare = -len(order) % GROUP
     start = len(order) // (2 * GROUP) * GROUP
     stop = start + GROUP - spare
-    return np.concatenate([np.full(spare, order[start]), order[start:stop], order[:start], order[stop:]])
+    return np.concatenate(
+        [np.full(spare, order[start]), order[start:stop], order[:start], order[stop:]]
+    )

@@ -11,7 +11,7 @@ from epirand.ensemble.jit import Library, aligned_zeros
 from epirand.ensemble.members import Indices, Tally, failure_of, filled_groups
 from epirand.ensemble.moments import Moments, merge_all
 from epirand.ensemble.ode_kernel import Outcome, ode_module
-from epirand.ensemble.stiff import MOST_EVALUATIONS, StiffSolver, Stopped
+from epirand.ensemble.stiff import StiffSolver, Stopped
 from epirand.ensemble.taylor_step import Layout
 from epirand.model.evaluation import Array, evaluate
 from epirand.model.model import Model
@@ -19,8 +19,6 @@ from epirand.series.tape import build_tape
 
 # A state that has grown this much where the step vanishes has blown up.
 _BLOWN_UP = 1e6
-# Effort on members that fail, after which a block stops counting them.
-_MOST_WASTE = 2 * MOST_EVALUATIONS
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,9 @@ class OdeSolver:
         if finished.any():
             if not finished.all():
                 # A group that stopped has left part of its path in the sums.
-                run = self.run(inputs, first.lanes.reshape(-1, GROUP)[finished].ravel(), paths=False)
+                run = self.run(
+                    inputs, first.lanes.reshape(-1, GROUP)[finished].ravel(), paths=False
+                )
             count = len(run.lanes) - (len(first.lanes) - len(members)) * bool(finished[0])
             parts.append(Moments.about(count, run.shifts, np.moveaxis(run.sums, -1, 0)))
         for _, path in self.one_by_one(first, inputs, members, draws, tally):
@@ -100,7 +100,9 @@ class OdeSolver:
         )
         outputs = (None if paths else run.sums, run.shifts, run.paths, run.outcomes)
         arranged = inputs.take(lanes, axis=1)
-        self.kernel.call("integrate", run.work, arranged, len(lanes), self.times, cells[0], *outputs)
+        self.kernel.call(
+            "integrate", run.work, arranged, len(lanes), self.times, cells[0], *outputs
+        )
         return run
 
     def one_by_one(
@@ -119,17 +121,15 @@ class OdeSolver:
                 tally.fail(failure_of(index, members, draws, time, reason))
             else:
                 stiff.append(index)
-        waste = 0
         for index in stiff:
-            if waste >= _MOST_WASTE:
-                tally.cut_short = True
+            if tally.cut_short:
                 return
             try:
                 yield index, self.stiff.path(inputs[:, index])
                 tally.stiff += 1
             except Stopped as stop:
                 tally.fail(failure_of(index, members, draws, stop.time, stop.reason))
-                waste += stop.evaluations
+                tally.waste += stop.evaluations
 
     def hopeless(self, alone: _Run, inputs: Array) -> str:
         if not np.isfinite(inputs).all():

@@ -147,8 +147,7 @@ class _Stepper:
         self.outcome.set(end.like(Outcome.SINGULAR))
         function.leave_if(rate.test(">=", bits_of(1.0)), leave)
         wanted = (rate.like(bits_of(1.0)) - rate).reinterpreted().smaller(last * GROWTH)
-        if self.layout.tape.uses_time:
-            wanted = wanted.smaller(end * FORCED_STEP)
+        wanted = wanted.smaller(end * FORCED_STEP if self.layout.tape.uses_time else end)
         function.leave_if(wanted.test("<=", time * 1e-14), leave)
         self.last_step.set(wanted)
         step = Variable(wanted)

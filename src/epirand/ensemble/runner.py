@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -113,9 +114,20 @@ class Ensemble:
                 tally.negative[name] = count
         return tally
 
+    @cached_property
+    def fixed_path(self) -> Array:
+        """The states that nothing random reaches, solved on their own."""
+        model, names = self.model, self.model.state_names
+        fixed = {names[i]: (model.initial[i], model.drift[i]) for i in self.fixed_states}
+        points = {name: law for name, law in model.random.items() if law.point is not None}
+        states, equations = ({name: pair[i] for name, pair in fixed.items()} for i in (0, 1))
+        return deterministic_path(Model(model.name, states, points, {}, equations, model.time))
+
     def checked(self, moments: Moments) -> Moments:
-        # Groups take different steps, which would pass for a tiny spread.
-        moments.sums[1:, :, self.fixed_states] = 0
+        if self.fixed_states and self.model.random and not self.model.noise:
+            # Groups take different steps, which would pass for a tiny spread.
+            moments.sums[..., self.fixed_states] = 0
+            moments.sums[0][:, self.fixed_states] = self.fixed_path
         require_finite(moments, self.model)
         return moments
 
@@ -137,8 +149,12 @@ def deterministic_path(model: Model) -> Array:
 
 def _usually_positive(model: Model) -> dict[str, ex.Expr]:
     """The random parameters and initial values that are positive at the parameters' medians."""
-    named = dict(zip(model.parameters, model.written_out([*map(ex.name, model.parameters)]), strict=True))
-    named |= {f"{state}(0)": start for state, start in zip(model.states, model.initial, strict=True)}
+    named = dict(
+        zip(model.parameters, model.written_out([*map(ex.name, model.parameters)]), strict=True)
+    )
+    named |= {
+        f"{state}(0)": start for state, start in zip(model.states, model.initial, strict=True)
+    }
     random = {name: formula for name, formula in named.items() if ex.names_in(formula)}
     medians = {name: quantile(name, law, np.array([0.5])) for name, law in model.random.items()}
     typical = evaluate(list(random.values()), medians, 1)[:, 0]
@@ -150,8 +166,6 @@ def _states_without_spread(model: Model) -> list[int]:
     uses = {}
     for index, state in enumerate(model.states):
         uses[state] = set(ex.names_in(model.drift[index], model.initial[index]))
-        if any(factors[index] is not ex.ZERO for factors in model.diffusion.values()):
-            spread.add(state)
     while reached := {state for state, names in uses.items() if names & spread} - spread:
         spread |= reached
     return [index for index, state in enumerate(model.states) if state not in spread]

@@ -71,7 +71,9 @@ def _emit_advance(module: Module, layout: SdeLayout) -> None:
 
     states = {i: Variable(row(i).load()) for i in range(tape.states)}
     lowest = {layout.lowest + i: Variable(row(layout.lowest + i).load()) for i in states}
-    generator = {i: Variable(row(i).load(0, WHOLES)) for i in range(layout.generator, layout.lowest)}
+    generator = {
+        i: Variable(row(i).load(0, WHOLES)) for i in range(layout.generator, layout.lowest)
+    }
     coefficients = [row(i).load() for i in range(tape.states, layout.generator)]
     scale = (dt / pieces.converted("sitofp", REAL)).intrinsic("sqrt").splat()
     with function.count(stop, first) as step:

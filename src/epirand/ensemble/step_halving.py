@@ -30,4 +30,4 @@ def step_errors(model: Model, samples: int, seed: int) -> Array:
     )
     peak = np.abs(finest.mean(axis=2)).max(axis=0)
     distances = [np.sqrt(((paths - finest) ** 2).mean(axis=2)).max(axis=0) for paths in coarse]
-    return np.array(distances) / np.where(peak > 0, peak, np.nan)
+    return np.asarray(np.array(distances) / np.where(peak > 0, peak, np.nan))

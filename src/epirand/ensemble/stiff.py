@@ -15,6 +15,8 @@ from epirand.series.tape import Tape
 MOST_EVALUATIONS = 400_000
 # The second pair is for equations whose rounding noise is above the first's absolute tolerance.
 _TOLERANCES = ((1e-11, 1e-24), (1e-10, 1e-14))
+_STALLS = "makes no progress (is there a singularity?)"
+_CHATTERS = "makes no progress (if a switch chatters, replace it with a smooth function)"
 # LSODA's wrapper keeps its callback in a global, and so do warning filters.
 _LOCK = threading.Lock()
 
@@ -27,6 +29,7 @@ class Stopped(Exception):
 class StiffSolver:
     def __init__(self, tape: Tape, times: Array) -> None:
         self.tape, self.times = tape, times
+        self.last: tuple[Array, Array] | None = None
         module = Module()
         function = Function(module, "slopes", WHOLE, [REAL, POINTER, POINTER])
         time, inputs, out = function.arguments
@@ -43,10 +46,18 @@ class StiffSolver:
         """One member's values by time and state. Raises Stopped if there are none."""
         with _LOCK, warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            try:
-                return self.attempt(inputs, *_TOLERANCES[0])
-            except Stopped:
-                return self.attempt(inputs, *_TOLERANCES[1])
+            # Without random parameters, every member is the same.
+            if self.last is None or not np.array_equal(self.last[0], inputs):
+                self.last = inputs.copy(), self.solved(inputs)
+            return self.last[1]
+
+    def solved(self, inputs: Array) -> Array:
+        try:
+            return self.attempt(inputs, *_TOLERANCES[0])
+        except Stopped as stop:
+            if stop.reason != _STALLS:
+                raise
+            return self.attempt(inputs, *_TOLERANCES[1])
 
     def switch_times(self, inputs: Array) -> list[float]:
         """The times at which a switch such as step(t - 30) changes."""
@@ -56,7 +67,9 @@ class StiffSolver:
             parts: dict[int | None, float] = {None: 0.0, tape.states: 0.0}
             if all(term.series in parts for term in terms):
                 for term in terms:
-                    size = 1.0 if term.coefficient is None else inputs[tape.states + term.coefficient]
+                    size = (
+                        1.0 if term.coefficient is None else inputs[tape.states + term.coefficient]
+                    )
                     parts[term.series] += -size if term.negative else size
                 if parts[tape.states]:
                     found.add(-parts[None] / parts[tape.states])
@@ -106,7 +119,6 @@ class StiffSolver:
             if not finite:
                 raise Stopped(reached, "turns NaN or infinite", evaluations)
             if evaluations >= MOST_EVALUATIONS or "successful" not in report["message"]:
-                cause = "a switch that chatters" if self.tape.switches else "a singularity"
-                raise Stopped(reached, f"makes no progress ({cause}?)", evaluations)
+                raise Stopped(reached, _CHATTERS if self.tape.switches else _STALLS, evaluations)
             path[inside], state = values[1:-1], values[-1]
         return path

@@ -41,6 +41,15 @@ def draw(
         return drawn
 
 
+def _drop_repeated_labels(figure: Figure, columns: int) -> bool:
+    """If all panels have one y label, only the first column keeps it."""
+    if len({axes.get_ylabel() for axes in figure.axes}) > 1:
+        return False
+    for index, axes in enumerate(figure.axes):
+        axes.yaxis.label.set_visible(index % columns == 0)
+    return True
+
+
 def _figure(plot: Plot, style: Mapping[str, Any]) -> Figure:
     count = len(plot.panels)
     columns = plot.columns or (count if count < 4 else 2 if count == 4 else 3 if count < 10 else 4)
@@ -51,17 +60,18 @@ def _figure(plot: Plot, style: Mapping[str, Any]) -> Figure:
     for index, panel in enumerate(plot.panels):
         letter = f"({ascii_lowercase[index]})" if 1 < count <= len(ascii_lowercase) else ""
         entries |= draw_panel(figure.add_subplot(grid[index]), panel, style, letter)
+    repeated = _drop_repeated_labels(figure, columns)
 
     widest = max((len(plain_label(label)) for label in entries), default=0) + 9
     legend_rows = math.ceil(len(entries) / max(_LEGEND_CHARACTERS // widest, 1))
     note = textwrap.wrap(plot.note, _NOTE_CHARACTERS)
     top = 0.3 + _LEGEND_ROW * legend_rows + 0.06
-    bottom = 0.5 + _NOTE_LINE * len(note) + 0.08 * bool(note)
+    bottom = 0.5 + _NOTE_LINE * len(note) + 0.14 * bool(note)
     height = _ROW_HEIGHT[min(columns, 4)] * rows + top + bottom - 0.8
     figure.set_size_inches(_WIDTH, height)
     # Fixed margins give every figure the same frame, at half the cost of a layout engine.
     bars = 0.45 * any(panel.heat for panel in plot.panels)
-    left, right, gap = 0.72, 0.18 + bars, (0.72 + bars, 0.8)
+    left, right, gap = 0.64, 0.18 + bars, ((0.5 if repeated else 0.74) + bars, 0.8)
     panel_width = (_WIDTH - left - right - gap[0] * (columns - 1)) / columns
     panel_height = (height - top - bottom - gap[1] * (rows - 1)) / rows
     figure.subplots_adjust(

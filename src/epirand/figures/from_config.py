@@ -16,6 +16,14 @@ Json = Mapping[str, Any]
 _DENSITY_POINTS = 600
 
 
+def check_plot(item: Json, placeholders: Sources) -> None:
+    """Raise what building the plot would, short of computing densities."""
+    for panel in item["panels"]:
+        _panel({**panel, "densities": []}, placeholders)
+        for spec in panel["densities"]:
+            parameter(spec["of"], placeholders)
+
+
 def build_plot(item: Json, sources: Sources) -> Plot:
     panels = [_panel(panel, sources) for panel in item["panels"]]
     return Plot(panels, item["caption"], item["note"], item["columns"])
@@ -28,7 +36,9 @@ def _panel(spec: Json, sources: Sources) -> Panel:
         return spec["origin"] + times[kept] / spec["per_unit"], values[kept]
 
     lines = [
-        Line(*curve(line["of"]), line["label"], line["colour"], line["dash"], clipped=line["clipped"])
+        Line(
+            *curve(line["of"]), line["label"], line["colour"], line["dash"], clipped=line["clipped"]
+        )
         for line in spec["lines"]
     ]
     lines += _densities(spec["densities"], spec["until"], sources)
@@ -39,20 +49,30 @@ def _panel(spec: Json, sources: Sources) -> Panel:
         Band(*curve(band["low"]), curve(band["high"])[1], band["label"], band["colour"])
         for band in spec["bands"]
     ]
-    return Panel(spec["title"], spec["x"], spec["y"], lines, bands, spec["spans"], log_y=spec["log_y"])
+    return Panel(
+        spec["title"], spec["x"], spec["y"], lines, bands, spec["spans"], log_y=spec["log_y"]
+    )
 
 
 def _densities(specs: Sequence[Json], until: float | None, sources: Sources) -> list[Line]:
     """A parameter without spread is drawn as a vertical line."""
     laws = [parameter(spec["of"], sources) for spec in specs]
-    laws = [law.point if isinstance(law, Distribution) and law.point is not None else law for law in laws]
+    laws = [
+        law.point if isinstance(law, Distribution) and law.point is not None else law
+        for law in laws
+    ]
     tails = np.array([1e-4, 1 - 1e-4])
-    ends = [quantile("", law, tails) if isinstance(law, Distribution) else np.full(2, float(law)) for law in laws]
+    ends = [
+        quantile("", law, tails) if isinstance(law, Distribution) else np.full(2, float(law))
+        for law in laws
+    ]
     if not ends:
         return []
     low, high = np.min(ends), until or np.max(ends)
     edges = np.linspace(low - 0.04 * (high - low), high, _DENSITY_POINTS)
-    heights = {i: density(law, edges) for i, law in enumerate(laws) if isinstance(law, Distribution)}
+    heights = {
+        i: density(law, edges) for i, law in enumerate(laws) if isinstance(law, Distribution)
+    }
     top = 1.08 * max((values.max() for values in heights.values()), default=1.0)
     lines = []
     for index, spec in enumerate(specs):

@@ -4,15 +4,27 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from epirand.figures.plot import Band, Line, Panel, Plot, symbol_label, time_label, value_label, with_unit
+from epirand.figures.plot import (
+    Band,
+    Line,
+    Panel,
+    Plot,
+    symbol_label,
+    time_label,
+    value_label,
+    with_unit,
+)
 from epirand.model.evaluation import Array
 from epirand.model.model import Model
 
 MOST_PANELS = 12
 MOST_PARAMETERS = 8
+_UNRELIABLE = 0.25
 
 
-def state_panel(model: Model, state: str, lines: Sequence[Line], bands: Sequence[Band] = ()) -> Panel:
+def state_panel(
+    model: Model, state: str, lines: Sequence[Line], bands: Sequence[Band] = ()
+) -> Panel:
     return Panel(symbol_label(state), time_label(model), value_label(model), lines, bands)
 
 
@@ -43,7 +55,9 @@ def expansion_plot(
     """`curves` is by method and state. `solution` sets each panel's scale."""
     times, panels = model.time.times(), []
     for index, state in enumerate(model.states):
-        lines = [] if solution is None else [Line(times, solution[:, index], "ODE at the means", -1)]
+        lines = (
+            [] if solution is None else [Line(times, solution[:, index], "ODE at the means", -1)]
+        )
         lines += [
             Line(times, by_state[state], method, style, style + 1, clipped=True)
             for style, (method, by_state) in enumerate(curves.items())
@@ -63,14 +77,21 @@ def sensitivity_plot(model: Model, indices: Array, margin: Array, states: Sequen
     for state, column in zip(states, columns, strict=True):
         lines, bands = [], []
         for colour, parameter in enumerate(shown):
-            (first, total), reach = indices[:, :, column, parameter], margin[1, :, column, parameter]
+            (first, total), reach = (
+                indices[:, :, column, parameter],
+                margin[1, :, column, parameter],
+            )
             lines += [Line(times, total, symbol_label(names[parameter]), colour)]
             lines += [Line(times, first, "", colour, dash=2)]
             bands.append(Band(times, total - reach, total + reach, "", colour))
         label = with_unit("Sobol index", "share")
-        panel = Panel(symbol_label(state), time_label(model), label, lines, bands, y_limits=(-0.04, 1.1))
+        panel = Panel(
+            symbol_label(state), time_label(model), label, lines, bands, y_limits=(-0.04, 1.1)
+        )
         panels.append(panel)
     note = "Solid: total index, with its 95 % confidence band. Dotted: first-order index."
+    if (np.nan_to_num(margin[1][:, columns]) > _UNRELIABLE).any():
+        note += " Where a band is wide, a few members carry the variance and estimates can pass 1."
     if len(names) > len(shown):
         note += f" Shown are the {len(shown)} of {len(names)} parameters with the largest index."
     return first_panels(panels, f"Sobol indices of {model.name} over time", note)

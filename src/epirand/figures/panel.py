@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.transforms import offset_copy
 
 from epirand.figures.plot import HeatMap, Line, Panel
 from epirand.model.latex import label_parts, symbol
@@ -43,23 +44,49 @@ def draw_panel(axes: Axes, panel: Panel, style: Mapping[str, Any], letter: str) 
     for index, (start, end, label) in enumerate(panel.spans):
         axes.axvspan(start, end, color="0.5", alpha=0.1 + 0.1 * (index % 2), linewidth=0, zorder=0)
         where = axes.get_xaxis_transform()
-        axes.text((start + end) / 2, 1.01, typeset(label), transform=where, ha="center", va="bottom")
+        axes.text(
+            (start + end) / 2, 1.01, typeset(label), transform=where, ha="center", va="bottom"
+        )
+    y_label = panel.y_label
     if panel.heat:
         entries |= _draw_heat(axes, panel.heat)
     else:
         _set_scales(axes, panel, colours)
-    # A fixed height spares matplotlib a search for room, which is a third of its drawing time.
+        y_label += "" if panel.log_y else _take_out_power(axes)
+    # Fixed places align the labels, and spare matplotlib its slow search for room.
     axes.set_title(typeset(f"{letter} {panel.title}".strip()), y=1.0, pad=7)
     axes.set_xlabel(typeset(panel.x_label))
-    axes.set_ylabel(typeset(panel.y_label))
+    axes.set_ylabel(typeset(y_label))
+    for axis, (x, y), inches in (
+        (axes.xaxis, (0.5, 0), (0, -0.26)),
+        (axes.yaxis, (0, 0.5), (-0.42, 0)),
+    ):
+        shifted = offset_copy(axes.transAxes, axes.get_figure(root=True), *inches)
+        axis.set_label_coords(x, y, transform=shifted)
     entries.pop("", None)
     return entries
 
 
-def _power_of_ten(value: float, _: object = None) -> str:
-    if 1e-2 <= value <= 1e3:
-        return f"{value:g}"
+def _power_of_ten(value: float) -> str:
     return "10" + str(round(np.log10(value))).translate(_SUPERSCRIPTS)
+
+
+def _log_tick(value: float, _: object) -> str:
+    return f"{value:g}" if 1e-2 <= value <= 1e3 else _power_of_ten(value)
+
+
+def _take_out_power(axes: Axes) -> str:
+    """Very large or small ticks share a factor. It goes in the label, where no title covers it."""
+    largest = max(map(abs, axes.get_ylim()))
+    if 1e-2 <= largest < 1e4:
+        return ""
+    factor = 10.0 ** (
+        3 * np.floor(np.log10(largest) / 3) if largest > 1 else np.floor(np.log10(largest))
+    )
+    axes.yaxis.set_major_formatter(
+        FuncFormatter(lambda y, _: f"{y / factor:.10g}".replace("-", "−"))
+    )
+    return f" (×{_power_of_ten(factor)})"
 
 
 def _set_scales(axes: Axes, panel: Panel, colours: list[str]) -> None:
@@ -67,10 +94,10 @@ def _set_scales(axes: Axes, panel: Panel, colours: list[str]) -> None:
         ticks = axes.xaxis if axis == "x" else axes.yaxis
         if logarithmic:
             axes.set(**{f"{axis}scale": "log"})
-            ticks.set_major_formatter(FuncFormatter(_power_of_ten))
+            ticks.set_major_formatter(FuncFormatter(_log_tick))
             ticks.set_minor_locator(NullLocator())
         else:
-            ticks.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+            ticks.set_major_locator(MaxNLocator(5 if axis == "x" else 6, steps=[1, 2, 5, 10]))
     if not panel.log_x and not any(line.marker for line in panel.lines):
         axes.margins(x=0)
     if panel.y_limits:
@@ -89,13 +116,16 @@ def _clip(axes: Axes, panel: Panel, colours: list[str]) -> None:
     low, high = held.min() - 0.08 * margin, held.max() + 0.06 * margin
     leaving = [line for line in panel.lines if not low <= line.y[-1] <= high][:4]
     axes.set_ylim(low, high + 0.14 * margin * len(leaving))
+    # The notes go in the top corner that the lines keep clear of.
+    crossing = np.concatenate([line.x[line.y > high][:1] for line in panel.lines])
+    on_left = bool(len(crossing)) and crossing.min() > np.mean(axes.get_xlim())
     for row, line in enumerate(leaving):
         axes.text(
-            0.99,
+            0.02 if on_left else 0.99,
             0.99 - 0.09 * row,
             _off_scale(line),
             transform=axes.transAxes,
-            ha="right",
+            ha="left" if on_left else "right",
             va="top",
             fontsize="small",
             color=colours[line.colour % len(colours)],
@@ -119,7 +149,7 @@ def _draw_heat(axes: Axes, heat: HeatMap) -> dict[str, Any]:
         cmap="viridis" if heat.dark_is_low else "viridis_r",
     )
     bar = axes.figure.colorbar(mesh, ax=axes, label=typeset(heat.label), fraction=0.08, pad=0.03)
-    bar.ax.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(_log_tick))
     bar.ax.yaxis.set_minor_locator(NullLocator())
     axes.grid(False)
     axes.set(xticks=range(1, columns + 1, 2), yticks=range(0, rows, 2))

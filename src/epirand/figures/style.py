@@ -5,7 +5,7 @@ from typing import Any
 import seaborn
 
 # Seaborn's colour-blind palette, with the colours that differ most first.
-_PALETTE_ORDER = (0, 3, 2, 4, 1, 9, 5, 7, 6, 8)
+_PALETTE_ORDER = (0, 3, 2, 4, 7, 1, 9, 5, 6, 8)
 
 
 def style() -> dict[str, Any]:

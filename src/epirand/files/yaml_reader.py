@@ -59,7 +59,7 @@ class _Builder:
         self.deepest = 0
 
     def document(self) -> Document:
-        documents = []
+        documents: list[Any] = []
         for event in self.events:
             if isinstance(event, yaml.DocumentStartEvent):
                 first = next(self.events)
@@ -83,7 +83,8 @@ class _Builder:
         self.deepest = max(self.deepest, depth)
         if self.nodes > limits.YAML_NODES:
             raise self.error(
-                event, f"with its aliases the file passes the limit of {limits.YAML_NODES:,} values."
+                event,
+                f"with its aliases the file passes the limit of {limits.YAML_NODES:,} values.",
             )
         if depth > limits.YAML_DEPTH:
             raise self.error(event, f"nesting passes the limit of {limits.YAML_DEPTH} levels.")

@@ -17,8 +17,9 @@ class _Dumper(yaml.SafeDumper):
 
 def yaml_text(value: Any) -> str:
     data = _without_empty(from_python(value, "").data)
-    options = {"sort_keys": False, "allow_unicode": True, "default_flow_style": None, "width": 96}
-    return str(yaml.dump(data, Dumper=_Dumper, **options))  # type: ignore[call-overload]
+    return yaml.dump(
+        data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=96
+    )
 
 
 def _without_empty(data: Any) -> Any:

@@ -25,7 +25,7 @@ def derivatives(roots: Sequence[Expr], variable: str) -> list[Expr]:
         if expr.op == "name":
             return ONE if expr.value == variable else ZERO
         changing = [(i, slope) for i, slope in enumerate(slopes) if slope is not ZERO]
-        return add(*(_chain(expr, i, slope) for i, slope in changing))
+        return add(*(_chain(expr, i, slope) for i, slope in changing)) if changing else ZERO
 
     return fold(roots, differentiate)
 

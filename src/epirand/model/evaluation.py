@@ -35,6 +35,13 @@ NUMPY_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "max": np.maximum,
     "step": lambda x: np.heaviside(x, 1.0),
 }
+_EXACT: dict[str, Callable[..., Any]] = {
+    **ARITHMETIC,
+    "abs": abs,
+    "min": min,
+    "max": max,
+    "step": lambda x: int(x >= 0),
+}
 
 
 def to_float(value: Fraction) -> float:
@@ -82,9 +89,8 @@ def constant_value(expr: Expr) -> Fraction:
 def apply_exactly(function: str, *args: Fraction) -> Fraction:
     if function == "div" and args[1] == 0:
         raise EpirandError("it divides by zero.")
-    exact = {"abs": abs, "min": min, "max": max, "step": lambda x: int(x >= 0)} | ARITHMETIC
-    if function in exact and function != "pow":
-        return Fraction(exact[function](*args))
+    if function in _EXACT and function != "pow":
+        return Fraction(_EXACT[function](*args))
     import mpmath
 
     with mpmath.workdps(WORKING_DIGITS):

@@ -32,7 +32,8 @@ _NODES: WeakValueDictionary[tuple[str, tuple[Expr, ...], Any], Expr] = WeakValue
 
 
 def node(op: str, args: Sequence[Expr] = (), value: Any = None) -> Expr:
-    return _NODES.setdefault((op, tuple(args), value), Expr(op, tuple(args), value))
+    key = (op, tuple(args), value)
+    return _NODES.get(key) or _NODES.setdefault(key, Expr(*key))
 
 
 def number(value: Fraction | int) -> Expr:

@@ -30,7 +30,9 @@ def symbol(name: str) -> str:
         return _word(name)
     if not subscript and (numbered := re.fullmatch(r"(\D+)([0-9]+)", base)):
         base, subscript = numbered.groups()
-    return _word(base) + (f"_{{{_word(subscript)}}}" if subscript else "")
+    # sigma_beta_1 is the σ of β₁.
+    nested = subscript.partition("_")[0] in _GREEK and subscript.count("_") == 1
+    return _word(base) + (f"_{{{(symbol if nested else _word)(subscript)}}}" if subscript else "")
 
 
 def _word(word: str) -> str:

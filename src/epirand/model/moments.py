@@ -56,8 +56,8 @@ def _whole_moment(law: Distribution, k: int) -> Fraction:
             return given["shape"] * given["scale"] ** k / (given["shape"] - k)
         case "beta":
             a, b = given["a"], given["b"]
-            standard = [prod((a + i) / (a + b + i) for i in range(j)) for j in orders]
-            return shifted(given["loc"], given["scale"], standard)
+            ratios = [(a + i) / (a + b + i) for i in orders]
+            return shifted(given["loc"], given["scale"], [prod(ratios[:j]) for j in orders])
         case "uniform":
             low, high = given["low"], given["high"]
             return (high ** (k + 1) - low ** (k + 1)) / ((k + 1) * (high - low))

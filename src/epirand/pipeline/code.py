@@ -46,7 +46,9 @@ def source_hashes(files: Iterable[str] | None = None) -> dict[str, str | None]:
 
 @cache
 def library_versions() -> dict[str, str]:
-    return {name: importlib.metadata.version(name) for names in LIBRARIES.values() for name in names}
+    return {
+        name: importlib.metadata.version(name) for names in LIBRARIES.values() for name in names
+    }
 
 
 def stage_code(stage: str) -> tuple[list[str], list[str]]:
@@ -99,7 +101,10 @@ def refresh_bytecode() -> None:
             source = PACKAGE / name
             wanted = importlib.util.MAGIC_NUMBER + b"\3\0\0\0"
             wanted += importlib.util.source_hash(source.read_bytes())
-            with suppress(OSError), Path(importlib.util.cache_from_source(str(source))).open("rb") as file:
+            with (
+                suppress(OSError),
+                Path(importlib.util.cache_from_source(str(source))).open("rb") as file,
+            ):
                 if file.read(len(wanted)) == wanted:
                     continue
             with suppress(OSError):

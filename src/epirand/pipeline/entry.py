@@ -1,6 +1,7 @@
 """What each script under scripts/ calls."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -18,6 +19,9 @@ def main(stage: str, summary: str | None) -> None:
     parser.add_argument("task", nargs="?", help="a task's name or file (default: list the names)")
     parser.add_argument("--threads", type=int, default=1)
     args = parser.parse_args()
+    # A job is short, and most of its objects are modules. Searching them for cycles, while it runs
+    # and as it exits, would take a fifth of its time.
+    gc.set_threshold(200_000)
     try:
         if args.task and args.task.endswith(".json"):
             _run(stage, Path(args.task), args.threads)
@@ -26,6 +30,7 @@ def main(stage: str, summary: str | None) -> None:
     except EpirandError as error:
         traceback.print_exc()
         sys.exit(f"\nerror: {error}")
+    gc.freeze()
 
 
 def _run_by_name(stage: str, name: str | None, threads: int) -> None:

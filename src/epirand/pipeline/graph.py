@@ -21,12 +21,13 @@ _MEMORY_MB = 1000
 def _identity(stage: str) -> Json:
     files, libraries = code.stage_code(stage)
     versions = code.library_versions()
-    return {"source": code.source_hashes(files), "versions": {n: versions[n] for n in libraries}}
+    source = code.source_hashes(files)
+    return {"source": source, "digest": digest([source, {n: versions[n] for n in libraries}])}
 
 
 def task_key(stage: str, spec: Json) -> str:
     """A spec holds its config slice and its upstream keys."""
-    return digest([stage, _identity(stage), spec])
+    return digest([stage, _identity(stage)["digest"], spec])
 
 
 class Graph:
@@ -55,10 +56,18 @@ class Graph:
         paths = {each: self.tasks[each].path for each in inputs}
         path = f"{RECEIPTS}/{stage}.{name}" if files else f"{self.store}/{stage}/{key}"
         captions = {file: text and self.caption_file(text) for file, text in (files or {}).items()}
-        task = self.tasks[key] = Task(stage, name, key, path, [*paths.values()], captions, threads, memory)
+        task = self.tasks[key] = Task(
+            stage, name, key, path, [*paths.values()], captions, threads, memory
+        )
         self.captions |= {file: text for file, text in (files or {}).items() if text}
         description = {
-            "job": {"key": key, "spec": spec, "inputs": paths, "output": path, "files": [*captions]},
+            "job": {
+                "key": key,
+                "spec": spec,
+                "inputs": paths,
+                "output": path,
+                "files": [*captions],
+            },
             "source": _identity(stage)["source"],
             "kernels": f"{self.store}/kernels",
         }
@@ -66,7 +75,7 @@ class Graph:
         return key
 
     def caption_file(self, text: str) -> str:
-        """Snakemake reads a caption as a Jinja template of reStructuredText. Escaped, it is text."""
+        """Escaped, since Snakemake reads a caption as a Jinja template of reStructuredText."""
         path = FOLDER / "captions" / f"{digest(text)}.rst"
         self.files[path] = re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(text.split())).encode()
         return str(path)

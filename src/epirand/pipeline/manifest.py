@@ -25,6 +25,8 @@ def manifest_bytes(job: Job) -> bytes:
             "format_version": FORMAT_VERSION,
             "settings": settings,
             "versions": versions,
-            "outputs": [entry | {"versions": versions} for entry in sorted(listed, key=lambda e: e["path"])],
+            "outputs": [
+                entry | {"versions": versions} for entry in sorted(listed, key=lambda e: e["path"])
+            ],
         }
     )

@@ -101,7 +101,9 @@ class _StudyTasks:
         model = self.study.readings["corrected"].documents[BASE_SCENARIO]
         spec = {"study": name, "tables": items, "readings": readings, "model": yaml_text(model)}
         files = _table_files(name, _captions(items))
-        return self.graph.add("tables", name, spec, inputs, files | {outputs.data_path(name, "model.yaml"): None})
+        return self.graph.add(
+            "tables", name, spec, inputs, files | {outputs.data_path(name, "model.yaml"): None}
+        )
 
     def figures(self) -> str:
         name, items = self.study.name, self.study.figures
@@ -133,25 +135,29 @@ class _StudyTasks:
             return None
         corrected = study.readings["corrected"]
         model, document = corrected.models[beyond.scenario], corrected.documents[beyond.scenario]
-        reference = self.runs.computed("corrected", REFERENCE_RUN)
-        dynamics = corrected.recipes[REFERENCE_RUN]["model"]
-        sizes = {k: min(getattr(beyond, k), self.settings.max_samples) for k in ("points", "bands", "sensitivity")}
-        infection = {"infection": document["infection"]} if model.infection else {}
-        spec = {"model": dynamics | infection, "seed": self.settings.seed, "reference": reference}
-        keys = {"explore": graph.add("explore", study.name, spec | sizes, [reference]), "style": self.style}
+        reference, dynamics = self.runs.explored(), corrected.recipes[REFERENCE_RUN]["model"]
+        keys = {"explore": reference, "style": self.style}
         if beyond.scan:
             wanted = {"order": beyond.scan_order, "states": beyond.scan}
             orders = [min(order, beyond.scan_order) for order in _VARIANCE_ORDERS]
-            expansion = graph.add("expand", f"{study.name}.scan", {"model": dynamics, **wanted, "variance": orders})
+            expansion = graph.add(
+                "expand", f"{study.name}.scan", {"model": dynamics, **wanted, "variance": orders}
+            )
             spec = {"model": dynamics, "expansion": expansion, "reference": reference}
             keys["scan"] = graph.add("scan", study.name, spec, [expansion, reference])
-        tables, figures, data = catalogue(has_r0=bool(infection), has_scan=bool(beyond.scan))
+        tables, figures, data = catalogue(has_r0=bool(model.infection), has_scan=bool(beyond.scan))
         for name in (study.tables.keys() | study.extra_tables.keys()) & tables.keys() | (
             study.figures.keys() & figures.keys() | study.tables.keys() & study.extra_tables.keys()
         ):
-            raise study.document.error((), f"the name '{name}' is taken. Rename that table or figure.")
+            raise study.document.error(
+                (), f"the name '{name}' is taken. Rename that table or figure."
+            )
         readings, inputs = self.readings(_needs(study.extra_tables))
-        spec = {"study": study.name, "model": document, "states": chosen_states(beyond.states, model)}
+        spec = {
+            "study": study.name,
+            "model": document,
+            "states": chosen_states(beyond.states, model),
+        }
         spec |= {"tables": study.extra_tables, "readings": readings, "keys": keys}
         files = _table_files(study.name, _captions(study.extra_tables) | tables)
         files |= _figure_files(study.name, figures)
@@ -168,10 +174,14 @@ def _add_summaries(graph: Graph, settings: Settings, studies: list[Study], parts
     }
     graph.add("audit", "all", {"judged": judged}, judged.values(), files)
     shown = settings.model_dump(exclude=_OPERATIONAL)
-    rules = {path.name: path.read_text("utf-8") for path in sorted(Path("workflow/rules").glob("*.smk"))}
+    rules = {
+        path.name: path.read_text("utf-8") for path in sorted(Path("workflow/rules").glob("*.smk"))
+    }
     inputs = [key for part in parts.values() for key in part["keys"].values() if key]
     spec: Json = {"studies": parts, "settings": shown, "rules": rules}
-    graph.add("report", "all", spec, inputs, {outputs.REPORT: "The audit and every result, on one page."})
+    graph.add(
+        "report", "all", spec, inputs, {outputs.REPORT: "The audit and every result, on one page."}
+    )
 
     def manifest_spec() -> Json:
         published = [key for key, task in graph.tasks.items() if task.files]

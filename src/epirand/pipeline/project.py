@@ -5,8 +5,25 @@ from pathlib import Path
 from epirand.pipeline.code import BUNDLE, PACKAGE, files_under
 
 CONFIG = Path("config")
-WORKFLOW = ("Snakefile", "workflow", "scripts", "profiles", "environment.yml", "results/README.md", "results/reference", "figures/README.md")
-SUPPORT = ("README.md", "LICENSE", "CITATION.cff", "docs", "pyproject.toml", "requirements.lock", "run")
+WORKFLOW = (
+    "Snakefile",
+    "workflow",
+    "scripts",
+    "profiles",
+    "environment.yml",
+    "results/README.md",
+    "results/reference",
+    "figures/README.md",
+)
+SUPPORT = (
+    "README.md",
+    "LICENSE",
+    "CITATION.cff",
+    "docs",
+    "pyproject.toml",
+    "requirements.lock",
+    "run",
+)
 
 
 def shipped_root() -> Path:

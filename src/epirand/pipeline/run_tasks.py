@@ -5,6 +5,7 @@ from typing import Any
 
 from epirand.pipeline.graph import Graph, task_key
 from epirand.pipeline.store import digest
+from epirand.study.readings import REFERENCE_RUN
 from epirand.study.schema import BASE_SCENARIO, Settings
 from epirand.study.study import Study
 
@@ -41,12 +42,15 @@ class RunTasks:
         run, _, state = reference.partition(".")
         spec = {"model": basis["model"], "order": basis["expansion_order"]}
         expansion = self.graph.add("expand", self.name(reading, run), spec)
-        return {"expansion": expansion, "state": state} | {k: basis[k] for k in ("terms", "pade", "edits")}
+        return {"expansion": expansion, "state": state} | {
+            k: basis[k] for k in ("terms", "pade", "edits")
+        }
 
     def sources(self, reading: str, references: Iterable[str]) -> tuple[Json, list[str]]:
         """What `Sources` needs for these references, and the keys that it will fetch."""
         own = self.study.readings[reading]
-        models, runs = {BASE_SCENARIO: own.documents[BASE_SCENARIO]}, {}
+        models = {BASE_SCENARIO: own.documents[BASE_SCENARIO]}
+        runs: dict[str, Json] = {}
         for reference in sorted(references):
             name, _, rest = reference.partition(".")
             scenario = own.runs[name].scenario if name in own.runs else name
@@ -54,7 +58,9 @@ class RunTasks:
                 models[scenario] = own.documents[scenario]
             if name not in own.runs:
                 continue
-            run: Json = runs.setdefault(name, {"method": own.runs[name].method, "scenario": scenario})
+            run: Json = runs.setdefault(
+                name, {"method": own.runs[name].method, "scenario": scenario}
+            )
             if request := self.series_request(reading, reference):
                 run["key"] = self.resum
                 run.setdefault("forms", {})[rest] = digest(request)
@@ -62,9 +68,21 @@ class RunTasks:
                 run["key"] = self.computed(reading, name)
         return {"models": models, "runs": runs}, [run["key"] for run in runs.values()]
 
+    def explored(self) -> str:
+        """The task that holds the reference run, which is always of the corrected model."""
+        corrected, beyond = self.study.readings["corrected"], self.study.spec.beyond
+        recipe, document = corrected.recipes[REFERENCE_RUN], corrected.documents[beyond.scenario]
+        infection = {key: value for key, value in document.items() if key == "infection"}
+        spec = {"model": recipe["model"] | infection, "design": recipe["design"]}
+        for size in ("points", "bands", "sensitivity"):
+            spec[size] = min(getattr(beyond, size), self.settings.max_samples)
+        return self.graph.add("explore", self.study.name, spec)
+
     def computed(self, reading: str, run: str) -> str:
         own, name = self.study.readings[reading], self.name(reading, run)
         recipe = own.recipes[run]
+        if run == REFERENCE_RUN and self.study.goes_beyond:
+            return self.explored()
         if recipe["method"] != "ensemble":
             return self.graph.add("solve", name, recipe)
         model, design = own.models[own.runs[run].scenario], recipe["design"]
@@ -83,7 +101,11 @@ class RunTasks:
             label = name if shards == 1 else f"{name}.{shard}"
             draws = self.graph.add("sample", label, sample, memory=_BASE_MEMORY_MB)
             threads = self.settings.threads
-            keys.append(self.graph.add("integrate", label, integrate, [draws], threads=threads, memory=memory))
+            keys.append(
+                self.graph.add(
+                    "integrate", label, integrate, [draws], threads=threads, memory=memory
+                )
+            )
         if shards == 1:
             return keys[0]
         # The gathered bytes are those of one shard that holds everything, so the key is too.

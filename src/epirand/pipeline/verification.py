@@ -39,7 +39,11 @@ def _read_record(path: Path, remedy: str) -> Json:
         hashes = {str(entry["path"]): str(entry["sha256"]) for entry in record["outputs"]}
         if not hashes or any(p.startswith("/") or ".." in PurePosixPath(p).parts for p in hashes):
             raise ValueError
-        return {"hashes": hashes, "settings": dict(record["settings"]), "versions": dict(record["versions"])}
+        return {
+            "hashes": hashes,
+            "settings": dict(record["settings"]),
+            "versions": dict(record["versions"]),
+        }
     except FileNotFoundError as error:
         raise EpirandError(f"{path} is missing. {remedy}") from error
     except (ValueError, KeyError, TypeError) as error:
@@ -69,11 +73,15 @@ def _copy_of(root: Path, path: str) -> Path:
 def verify(root: Path) -> Outcome:
     manifest, problems = _checked_manifest(root)
     outcome = Outcome(len(manifest["hashes"]), problems=problems)
-    reference = _read_record(root / REFERENCE / _RECORD, "To make it: epirand verify --update-reference")
+    reference = _read_record(
+        root / REFERENCE / _RECORD, "To make it: epirand verify --update-reference"
+    )
     for kind in ("settings", "versions"):
         for name, value in reference[kind].items():
             if manifest[kind].get(name) != value:
-                outcome.notes.append(f"{name} is {manifest[kind].get(name)}; the reference has {value}")
+                outcome.notes.append(
+                    f"{name} is {manifest[kind].get(name)}; the reference has {value}"
+                )
     for path, sha256 in reference["hashes"].items():
         if file_hash(_copy_of(root, path)) != sha256:
             problems.append(f"{_copy_of(Path(), path)} does not match the reference's own record")
@@ -107,13 +115,22 @@ def _differences(ours: Path, theirs: Path) -> list[str]:
             return []
 
     found, expected = [], rows(theirs)
-    for line, (row, wanted) in enumerate(zip_longest(rows(ours), expected, fillvalue=[]), 1):
+    nothing: list[str] = []
+    for line, (row, wanted) in enumerate(zip_longest(rows(ours), expected, fillvalue=nothing), 1):
         scale = max((abs(v) for v in map(_number, wanted) if math.isfinite(v)), default=0.0)
         for name, cell, other in zip_longest(expected[0], row, wanted):
-            close = math.isclose(_number(cell), _number(other), rel_tol=RELATIVE_TOLERANCE, abs_tol=ROW_TOLERANCE * scale)
+            close = math.isclose(
+                _number(cell),
+                _number(other),
+                rel_tol=RELATIVE_TOLERANCE,
+                abs_tol=ROW_TOLERANCE * scale,
+            )
             if cell != other and not close:
-                place = f"line {line} ({quoted(' | '.join(wanted[:3]), 60)}), column {quoted(name or '')}"
-                found.append(f"{place}: {quoted(cell or '')}, the reference has {quoted(other or '')}")
+                start = quoted(" | ".join(wanted[:3]), 60)
+                place = f"line {line} ({start}), column {quoted(name or '')}"
+                found.append(
+                    f"{place}: {quoted(cell or '')}, the reference has {quoted(other or '')}"
+                )
     return found
 
 
@@ -123,7 +140,10 @@ def update_reference(root: Path) -> int:
     if problems:
         raise EpirandError(f"{problems[0]}. First run: snakemake --cores all")
     hashes = {path: sha256 for path, sha256 in manifest["hashes"].items() if _is_recorded(path)}
-    record = {"format_version": FORMAT_VERSION, **{k: manifest[k] for k in ("settings", "versions")}}
+    record = {
+        "format_version": FORMAT_VERSION,
+        **{k: manifest[k] for k in ("settings", "versions")},
+    }
     record["outputs"] = [{"path": path, "sha256": sha256} for path, sha256 in hashes.items()]
     copies = {_copy_of(root, path): (root / path).read_bytes() for path in hashes}
     write_files(copies | {root / REFERENCE / _RECORD: json_bytes(record)})

@@ -32,7 +32,9 @@ def formula(latex: str) -> Markup:
 
 def label(text: str) -> Markup:
     parts = label_parts(text)
-    return Markup().join(mathml(symbol(part)) if is_symbol else escape(part) for part, is_symbol in parts)
+    return Markup().join(
+        mathml(symbol(part)) if is_symbol else escape(part) for part, is_symbol in parts
+    )
 
 
 def number(text: str) -> Markup:

@@ -29,7 +29,10 @@ _RULE = re.compile(r'^(?:rule (\w+):|for task in PLAN\.of\("(\w+)"\):).*?(?=^\S|
 
 
 def report_page(
-    studies: Mapping[str, Json], images: Mapping[str, bytes], settings: Json, rules: Mapping[str, str]
+    studies: Mapping[str, Json],
+    images: Mapping[str, bytes],
+    settings: Json,
+    rules: Mapping[str, str],
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES),
@@ -38,7 +41,11 @@ def report_page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"label": markup.label, "formula": markup.formula, "number": markup.number}
+    environment.filters |= {
+        "label": markup.label,
+        "formula": markup.formula,
+        "number": markup.number,
+    }
     environment.filters |= {"beside": markup.beside, "yaml": yaml_text}
     views = [_study_view(key, study, images) for key, study in studies.items()]
     rows = [row | {"study": view["name"]} for view in views for row in view["rows"]]
@@ -79,7 +86,9 @@ def _study_view(key: str, study: Json, images: Mapping[str, bytes]) -> Json:
                 view["size"] = [int.from_bytes(image[at : at + 4]) for at in (16, 20)]
             else:
                 view |= record | {"file": table_path(key, item, "csv")}
-                view["printed"] = {tuple(r["cell"]): r for r in rows if r["cell"] and r["item"] == item}
+                view["printed"] = {
+                    tuple(r["cell"]): r for r in rows if r["cell"] and r["item"] == item
+                }
             found.append(view)
         return found
 
@@ -109,12 +118,16 @@ def _equations(model: Model) -> list[str]:
             continue
         line = rf"{left} = ({right})\,\mathrm{{d}}t"
         for noisy in model.noise:
-            negative, slope = _without_sign(model.noise_slopes(noisy, list(model.parameters))[index])
+            negative, slope = _without_sign(
+                model.noise_slopes(noisy, list(model.parameters))[index]
+            )
             if slope is not ZERO:
                 term = to_latex(mul(name(f"sigma_{noisy}"), slope))
                 line += rf" {'-' if negative else '+'} {term}\,\mathrm{{d}}{symbol(f'B_{noisy}')}"
         lines.append(line)
-    return lines + [f"{symbol(key)} = {to_latex(value)}" for key, value in model.definitions.items()]
+    return lines + [
+        f"{symbol(key)} = {to_latex(value)}" for key, value in model.definitions.items()
+    ]
 
 
 def _without_sign(expr: Expr) -> tuple[bool, Expr]:
@@ -128,5 +141,9 @@ def _values(model: Model) -> list[Markup]:
 
     values = [equal(f"{symbol(state)}(0)", start) for state, start in model.states.items()]
     for key, value in model.parameters.items():
-        values.append(markup.label(f"{{{key}}} ∼ {value.describe()}") if isinstance(value, Distribution) else equal(symbol(key), value))
+        values.append(
+            markup.label(f"{{{key}}} ∼ {value.describe()}")
+            if isinstance(value, Distribution)
+            else equal(symbol(key), value)
+        )
     return values + [equal(symbol(f"sigma_{key}"), size) for key, size in model.noise.items()]

@@ -55,13 +55,22 @@ def _codecheck(captions: Mapping[str, str]) -> bytes:
         "paper": {"title": _TITLE, "authors": [{"name": "The epirand developers"}]},
         "manifest": [{"file": path, "comment": caption} for path, caption in captions.items()],
     }
-    return yaml.safe_dump(document, explicit_start=True, sort_keys=False, allow_unicode=True).encode()
+    return yaml.safe_dump(
+        document, explicit_start=True, sort_keys=False, allow_unicode=True
+    ).encode()
 
 
-def _crate(files: Mapping[str, bytes], captions: Mapping[str, str], citations: Sequence[Json]) -> bytes:
+def _crate(
+    files: Mapping[str, bytes], captions: Mapping[str, str], citations: Sequence[Json]
+) -> bytes:
     parts = []
     for name, data in files.items():
-        part: Json = {"@id": quote(name), "@type": "File", "name": name, "contentSize": str(len(data))}
+        part: Json = {
+            "@id": quote(name),
+            "@type": "File",
+            "name": name,
+            "contentSize": str(len(data)),
+        }
         if media_type := _MEDIA_TYPES.get(PurePosixPath(name).suffix):
             part["encodingFormat"] = media_type
         if name in captions:

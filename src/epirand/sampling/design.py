@@ -9,6 +9,8 @@ SAMPLERS = ("random", "sobol")
 BLOCK = 4096
 # Enough for a standard error. More would split the points into sets that are each less even.
 SCRAMBLINGS = 8
+# A smaller batch would leave lanes of the kernel idle.
+_LEAST_BATCH = 32
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class Design:
         if self.sampler not in SAMPLERS:
             hint = suggestion(str(self.sampler), SAMPLERS)
             raise EpirandError(f"unknown sampler {quoted(str(self.sampler))}. {hint}")
-        object.__setattr__(self, "batches", min(self.batches, self.samples))
+        worthwhile = max(self.samples // _LEAST_BATCH, SCRAMBLINGS)
+        object.__setattr__(self, "batches", min(self.batches, worthwhile, self.samples))
 
     def members(self, batch: int) -> range:
         first, last = (index * self.samples // self.batches for index in (batch, batch + 1))

@@ -121,4 +121,6 @@ def series_form(coefficients: Sequence[Fraction]) -> ClosedForm:
     """The truncated series itself."""
     with localcontext(prec=DIGITS):
         values = [Decimal(c.numerator) / c.denominator for c in coefficients]
-    return ClosedForm([Mode(k, "0", "0", str(value), "0") for k, value in enumerate(values) if value])
+    return ClosedForm(
+        [Mode(k, "0", "0", str(value), "0") for k, value in enumerate(values) if value]
+    )

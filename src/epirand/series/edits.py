@@ -20,7 +20,9 @@ def edited(model: Model, formula: str, true_value: Fraction) -> Fraction:
     known = [TRUE_VALUE, *model.parameters]
     for name in ex.names_in(written):
         if name not in known:
-            raise EpirandError(f"an edit uses '{name}', which is not defined. {suggestion(name, known)}")
+            raise EpirandError(
+                f"an edit uses '{name}', which is not defined. {suggestion(name, known)}"
+            )
     roots = model.written_out(ex.substitute([written], {TRUE_VALUE: ex.number(true_value)}))
     (polynomial,) = as_polynomials(roots, Ring(list(model.random)))
     assert polynomial is not None

@@ -13,7 +13,9 @@ KEPT_POLYNOMIALS = 3
 def parse_order(text: str) -> Order:
     found = re.fullmatch(r"\[?\s*([0-9]{1,4})\s*[/,]\s*([0-9]{1,4})\s*\]?", text.strip())
     if not found or int(found[1]) < 1:
-        raise EpirandError(f"{quoted(text)} is not a Padé order. Write L/M with L ≥ 1, such as 3/2.")
+        raise EpirandError(
+            f"{quoted(text)} is not a Padé order. Write L/M with L ≥ 1, such as 3/2."
+        )
     return int(found[1]), int(found[2])
 
 

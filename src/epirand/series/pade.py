@@ -6,6 +6,7 @@ approximant is found in exact arithmetic, and inverted by partial fractions.
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import accumulate
 from math import factorial
 from typing import Any
 
@@ -38,11 +39,15 @@ def laplace_pade(coefficients: Sequence[Fraction], order: Order) -> ClosedForm:
     )
     with flint.ctx.workprec(_WORKING_BITS), mpmath.workprec(_WORKING_BITS):
         poles = denominator.complex_roots()
+        above, below = (
+            [mpmath.mpf(int(c.p)) / int(c.q) for c in reversed(polynomial.coeffs())]
+            for polynomial in (numerator, denominator)
+        )
         modes = [
             mode
             for pole, count in poles
             if pole.imag.mid() >= 0
-            for mode in _modes(numerator, denominator, _precise(pole), count)
+            for mode in _modes(above, below, _precise(pole), count)
         ]
         zeros = [complex(zero) for zero, _ in numerator.complex_roots()]
     doublet = any(
@@ -78,19 +83,20 @@ def _approximant(series: Any, order: Order) -> tuple[Any, Any, bool]:
 
 def _precise(root: Any) -> Any:
     parts = (part.mid().man_exp() for part in (root.real, root.imag))
-    return mpmath.mpc(*(mpmath.ldexp(int(mantissa), int(exponent)) for mantissa, exponent in parts))
+    real, imaginary = (mpmath.ldexp(int(mantissa), int(exponent)) for mantissa, exponent in parts)
+    return mpmath.mpc(real, imaginary) if imaginary else real
 
 
-def _taylor(polynomial: Any, point: Any, count: int) -> list[Any]:
+def _taylor(coefficients: list[Any], point: Any, count: int) -> list[Any]:
+    """About the point, by repeated synthetic division. The coefficients run from the top down."""
     values = []
-    for order in range(count):
-        coefficients = [mpmath.mpf(int(c.p)) / int(c.q) for c in reversed(polynomial.coeffs())]
-        values.append(mpmath.polyval(coefficients, point) / factorial(order))
-        polynomial = polynomial.derivative()
+    for _ in range(count):
+        *coefficients, value = accumulate(coefficients or [0], lambda sum_, c: sum_ * point + c)
+        values.append(value)
     return values
 
 
-def _modes(numerator: Any, denominator: Any, pole: Any, count: int) -> list[Mode]:
+def _modes(numerator: list[Any], denominator: list[Any], pole: Any, count: int) -> list[Mode]:
     """The terms of one pole of that multiplicity, together with those of its conjugate."""
     top, bottom = _taylor(numerator, pole, count), _taylor(denominator, pole, 2 * count)[count:]
     residues: list[Any] = []

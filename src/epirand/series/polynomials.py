@@ -88,7 +88,10 @@ class Polynomial:
 
     def terms(self) -> list[tuple[Fraction, dict[str, int]]]:
         return [
-            (fraction(value), {n: int(d) for n, d in zip(self.ring.names, powers, strict=False) if d})
+            (
+                fraction(value),
+                {n: int(d) for n, d in zip(self.ring.names, powers, strict=False) if d},
+            )
             for powers, value in self.raw.terms()
         ]
 

@@ -1,4 +1,4 @@
-"""The random differential transform: series whose coefficients are polynomials in the parameters."""
+"""The random differential transform: coefficients as polynomials in the parameters."""
 
 import math
 from collections.abc import Sequence
@@ -49,7 +49,9 @@ def as_polynomials(roots: Sequence[Expr], ring: Ring) -> list[Polynomial | None]
         if expr.op == "div":
             return args[0] * ring.constant(apply_exactly("div", Fraction(1), constants[-1]))
         if expr.op == "pow" and args[1].constant in range(limits.EXPONENT + 1):
-            return reduce(Polynomial.__mul__, [args[0]] * int(constants[-1]), ring.constant(Fraction(1)))
+            return reduce(
+                Polynomial.__mul__, [args[0]] * int(constants[-1]), ring.constant(Fraction(1))
+            )
         raise NotPolynomial(expr, sorted({name for arg in args for name in arg.names}))
 
     return ex.fold(roots, combine)
@@ -65,7 +67,9 @@ class Transform:
                 "a model with noise has no differential transform, since its paths have no "
                 "derivatives. Remove 'noise', or use simulate."
             )
-        points = {n: ex.number(law.point) for n, law in model.random.items() if law.point is not None}
+        points = {
+            n: ex.number(law.point) for n, law in model.random.items() if law.point is not None
+        }
         self.ring = Ring([name for name in model.random if name not in points])
         self.expectation = Expectation(model.random)
         drift = ex.substitute(model.drift, points)

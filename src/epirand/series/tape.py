@@ -222,6 +222,8 @@ def _collected(terms: _Form) -> _Form:
     for term in terms:
         alike.setdefault(term.factors, []).append(term)
     return [
-        group[0] if len(group) == 1 else _Monomial(False, ex.add(*map(_Monomial.signed, group)), key)
+        group[0]
+        if len(group) == 1
+        else _Monomial(False, ex.add(*map(_Monomial.signed, group)), key)
         for key, group in alike.items()
     ]

@@ -52,7 +52,9 @@ class Estimate:
         times = self.curve[0]
         index = int(np.abs(times - time).argmin())
         if abs(times[index] - time) > 1e-9 * times[-1]:
-            raise EpirandError(f"t = {time:g} is not an output time. The nearest is {times[index]:g}.")
+            raise EpirandError(
+                f"t = {time:g} is not an output time. The nearest is {times[index]:g}."
+            )
         return self.reduced(self.rows[:, index])
 
     def extremum(self, sign: int) -> tuple["Estimate", "Estimate"]:

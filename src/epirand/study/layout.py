@@ -56,7 +56,11 @@ def table_layout(spec: TableSpec, model: Model) -> Json:
     for key in sorted(spec.model_fields_set - allowed):
         raise EpirandError(f"the layout {spec.layout} takes no '{key}'. Remove it.")
     if spec.layout not in ("grid", "states", "times"):
-        return {"layout": spec.layout, "rows": list(spec.rows.items()), "claims": spec.claims.model_dump()}
+        return {
+            "layout": spec.layout,
+            "rows": list(spec.rows.items()),
+            "claims": spec.claims.model_dump(),
+        }
     header, rows = _grid(spec, model)
     if not rows or len(header) < 2 or any(len(row) != len(header) for row in rows):
         raise EpirandError("it needs rows, each with one cell for each of two or more headings.")
@@ -69,7 +73,9 @@ def table_layout(spec: TableSpec, model: Model) -> Json:
         chosen = formats.get(column) or formats.get(row) or spec.format
         return {"quantity": text[1:], "format": chosen} if text.startswith("=") else text
 
-    cells = [[cell(text, row[0], head) for text, head in zip(row, header, strict=True)] for row in rows]
+    cells = [
+        [cell(text, row[0], head) for text, head in zip(row, header, strict=True)] for row in rows
+    ]
     return {"layout": "grid", "header": header, "cells": cells}
 
 
@@ -85,10 +91,14 @@ def _grid(spec: TableSpec, model: Model) -> tuple[list[str], list[list[str]]]:
             raise EpirandError(f"its times need a positive step, and at most {_MOST_ROWS} rows.")
         times = [number_text(index * step) for index in range(end // step + 1)]
         curves = [for_state(curve, states[0], model) for curve in spec.columns.values()]
-        return ["{t}", *spec.columns], [[f"={t}", *(f"=at({c}, {t})" for c in curves)] for t in times]
+        return ["{t}", *spec.columns], [
+            [f"={t}", *(f"=at({c}, {t})" for c in curves)] for t in times
+        ]
     if spec.rows and spec.columns:
         raise EpirandError("the layout states takes 'rows' or 'columns', not both.")
-    lines = [["State" if spec.columns else "Statistic", *(_headed(spec.heading, s) for s in states)]]
+    lines = [
+        ["State" if spec.columns else "Statistic", *(_headed(spec.heading, s) for s in states)]
+    ]
     for label, quantity in (spec.rows or spec.columns).items():
         lines.append([label, *("=" + for_state(quantity, state, model) for state in states)])
     header, *rows = [list(line) for line in zip(*lines, strict=True)] if spec.columns else lines
@@ -116,7 +126,9 @@ def figure_layout(spec: FigureSpec, model: Model, observed: Callable[[str], Any]
     return {"panels": panels, "columns": spec.columns}
 
 
-def _panel(spec: PanelSpec, states: list[Any], model: Model, observed: Callable[[str], Any]) -> Json:
+def _panel(
+    spec: PanelSpec, states: list[Any], model: Model, observed: Callable[[str], Any]
+) -> Json:
     """With several states the colour tells the state, and otherwise the curve."""
     if not (spec.curves or spec.bands or spec.densities or spec.observed):
         raise EpirandError("a panel is empty. Give it curves.")

@@ -13,7 +13,9 @@ from epirand.study.sources import CURVE_METHODS, Json, Sources
 
 class Placeholders(Sources):
     def __init__(self, reading: Reading) -> None:
-        runs = {name: {"method": r.method, "scenario": r.scenario} for name, r in reading.runs.items()}
+        runs = {
+            name: {"method": r.method, "scenario": r.scenario} for name, r in reading.runs.items()
+        }
         super().__init__({"models": dict(reading.models), "runs": runs}, lambda _: {})
         self.models, self.study_reading = dict(reading.models), reading
 

@@ -210,7 +210,9 @@ class _Functions:
         return len(self.sources.model(_reference(scenario)).noise)
 
     def call_r0(self, scenario: Argument) -> float:
-        return float(reproduction_number(self.sources.model(_reference(scenario)).at_means(), {}, 1)[0])
+        return float(
+            reproduction_number(self.sources.model(_reference(scenario)).at_means(), {}, 1)[0]
+        )
 
     def call_type_r0(self, state: Argument) -> float:
         return type_reproduction_number(*_in_scenario(state, self.sources, lambda m: m.states))

@@ -73,6 +73,7 @@ class Reading:
         )
         self.runs = {REFERENCE_RUN: reference, **self.spec.runs}
         self.recipes: dict[str, Json] = {}
+        self.expandable: set[tuple[str, str]] = set()
         for name, run in self.runs.items():
             with located(study, ("runs", name) if name in self.spec.runs else ("beyond",)):
                 if name in self.spec.runs and name in (REFERENCE_RUN, BASE_SCENARIO):
@@ -107,6 +108,10 @@ class Reading:
         if "deterministic" in (run.method, run.statistic):
             model = model.at_means()
         if run.method in ("series", "pade"):
+            if (run.scenario, run.statistic) not in self.expandable:
+                # One order is enough to meet any term that has no expansion.
+                Transform(model, 1)
+                self.expandable.add((run.scenario, run.statistic))
             return self.series_recipe(run, model)
         batches = _REFERENCE_SCRAMBLINGS if is_reference else Design.batches
         design = Design(self.samples(run), self.settings.seed, run.sampler, batches)
@@ -117,9 +122,9 @@ class Reading:
             recipe["design"] = asdict(design)
         elif run.method != "deterministic":
             recipe |= {"samples": design.samples, "seed": design.seed}
-            if design.samples * model.time.size * len(model.states) > 10 * limits.OUTPUT_VALUES:
-                if run.method != "restarted":
-                    raise EpirandError("it keeps whole paths, and too many. Lower its samples.")
+            kept = 1 if run.method == "restarted" else model.time.size
+            if design.samples * kept * len(model.states) > 10 * limits.OUTPUT_VALUES:
+                raise EpirandError("it holds all its members at once. Lower its samples.")
         if run.method == "step_halving" and not model.noise:
             raise EpirandError("step_halving needs a model with noise.")
         if run.method == "restarted":
@@ -131,8 +136,6 @@ class Reading:
         return recipe | {"model": dynamics(model)}
 
     def series_recipe(self, run: Run, model: Model) -> Json:
-        # One order is enough to meet any term that has no expansion.
-        Transform(model, 1)
         terms = self.terms(run)
         edits = {state: {str(k): f for k, f in by_k.items()} for state, by_k in run.edits.items()}
         for state, rows in run.restarts.items():
@@ -162,7 +165,8 @@ class Reading:
             document = self.documents[name]
             named = self.models[name].random.keys() & rest
             return {key: document["parameters"][key] for key in named} or document
-        recipe = self.recipes.get(name, {})
+        # The reference run is of the corrected model under every reading.
+        recipe = {} if name == REFERENCE_RUN else self.recipes.get(name, {})
         if "edits" in recipe:
             return recipe | {"edits": recipe["edits"].get(rest[-1], {})}
         return recipe

@@ -79,7 +79,9 @@ Count = Annotated[int, BeforeValidator(_checked(_whole)), Field(ge=1, le=limits.
 Real = Annotated[float, BeforeValidator(_checked(lambda text: float(parse_number(text))))]
 Name = Annotated[str, AfterValidator(_checked(_name))]
 Formula = Annotated[str, AfterValidator(_checked(_formula))]
-Cell = Annotated[str, AfterValidator(_checked(lambda t: "=" + _formula(t[1:]) if t[:1] == "=" else t))]
+Cell = Annotated[
+    str, AfterValidator(_checked(lambda t: "=" + _formula(t[1:]) if t[:1] == "=" else t))
+]
 Patch = Annotated[dict[str, Any], AfterValidator(_patch)]
 # These become parts of paths and of rule names.
 Slug = Annotated[
@@ -167,9 +169,7 @@ class Claims(Strict):
 
 
 class TableSpec(Item):
-    layout: Literal[
-        "grid", "states", "times", "recurrence", "polynomials", "formulas", "checks"
-    ]
+    layout: Literal["grid", "states", "times", "recurrence", "polynomials", "formulas", "checks"]
     format: NumberFormat = ".4g"
     formats: dict[str, NumberFormat] = {}
     header: list[str] = []
@@ -229,10 +229,10 @@ class Beyond(Strict):
     enabled: bool = True
     scenario: Name = BASE_SCENARIO
     states: list[Name] = []
-    reference: Annotated[Count, Field(ge=64)] = 65_536
+    reference: Annotated[Count, Field(ge=64)] = 32_768
     points: Annotated[Count, Field(ge=64, le=4096)] = 4096
-    bands: Annotated[Count, Field(ge=64)] = 16_384
-    sensitivity: Annotated[Count, Field(ge=64)] = 2048
+    bands: Annotated[Count, Field(ge=64)] = 8192
+    sensitivity: Annotated[Count, Field(ge=64)] = 1024
     scan: list[Name] = []
     scan_order: Annotated[Count, Field(ge=4, le=limits.EXPANSION_ORDER)] = 12
     tables: dict[Slug, TableSpec] = {}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from epirand.ensemble.moments import Moments, leave_one_out, merge_all
+from epirand.ensemble.record import batches_of
 from epirand.errors import EpirandError, quoted, suggestion
 from epirand.model.canonical import from_document
 from epirand.model.evaluation import Array
@@ -29,10 +30,6 @@ STATISTICS: dict[str, Callable[[Moments], Array]] = {
     "skewness": lambda m: m.skewness,
     "kurtosis": lambda m: m.kurtosis,
 }
-
-
-def batches_of(stored: Json) -> list[Moments]:
-    return [Moments(*batch) for batch in zip(stored["counts"], stored["sums"], strict=True)]
 
 
 def form_of(stored: Json) -> ClosedForm:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from epirand.errors import EpirandError, quoted, suggestion
-from epirand.figures.from_config import build_plot
+from epirand.figures.from_config import check_plot
 from epirand.files.csv_writer import csv_bytes
 from epirand.files.document import Document, Key, from_python
 from epirand.files.yaml_reader import read_yaml
@@ -86,10 +86,10 @@ class Study:
                     item = layout.figure_layout(spec, model, self.observations)
                 else:
                     item = layout.table_layout(spec, model)
-                item |= {"caption": "", "note": "", "source": name}
-                for reading in ("as_run", "corrected"):
-                    (build_plot if is_figure else check_table)(item, self.trials[reading])
-                items |= self.versions(name, item, spec)
+                for version, laid_out in self.versions(name, item, spec).items():
+                    try_out = check_plot if is_figure else check_table
+                    try_out(laid_out, self.trials[laid_out["reading"]])
+                    items[version] = laid_out
                 if name.endswith("_corrected"):
                     raise EpirandError("names that end in _corrected are reserved. Rename it.")
         return items
@@ -108,14 +108,18 @@ class Study:
                 hint = suggestion(key, self.spec.assumptions)
                 raise EpirandError(f"'{key}' is not under assumptions. {hint}")
         assumed = " ".join(self.spec.assumptions[key] for key in spec.assumes)
-        applied = [k for k in self.spec.errata if without(k) in self.readings and differs(without(k))]
+        applied = [
+            k for k in self.spec.errata if without(k) in self.readings and differs(without(k))
+        ]
         versions = {}
         for reading in ("as_run", "corrected") if differs("corrected") else ("as_run",):
             notes = [spec.caption.rstrip(".") + "."]
             for kind in ("misprint", "slip"):
                 verb = "repeated" if (kind, reading) == ("slip", "as_run") else "mended"
                 if names := [key for key in applied if self.spec.errata[key].kind == kind]:
-                    notes.append(f"{kind.capitalize()}{'s' * (len(names) > 1)} {verb}: {', '.join(names)}.")
+                    notes.append(
+                        f"{kind.capitalize()}{'s' * (len(names) > 1)} {verb}: {', '.join(names)}."
+                    )
             note = f"Assumed: {assumed}" if assumed else ""
             texts = {"caption": " ".join([*notes, note]).strip(), "note": note, "reading": reading}
             versions[name if reading == "as_run" else f"{name}_corrected"] = item | texts
@@ -137,8 +141,9 @@ class Study:
                 position = positions[row.label]
                 quantity = table["cells"][position[0]][position[1]]["quantity"]
             if quantity:
-                for trial in self.trials.values():
-                    _ = compute(quantity, trial).value
+                # A table's cells have been tried already.
+                for reading in ("stated", "as_run") if position is None else ():
+                    _ = compute(quantity, self.trials[reading]).value
             elif not row.finding or self.spec.findings[row.finding].kind != "uncheckable":
                 raise EpirandError("it needs a quantity, or a finding that says it is uncheckable.")
         except EpirandError as error:
@@ -155,7 +160,9 @@ class Study:
                 with located(self.document, ("errata", key, "reads", name)):
                     check_printed(text)
                     if name not in self.printed:
-                        raise EpirandError(f"no such printed value. {suggestion(name, self.printed)}")
+                        raise EpirandError(
+                            f"no such printed value. {suggestion(name, self.printed)}"
+                        )
 
     @property
     def restarted_rows(self) -> list[str]:

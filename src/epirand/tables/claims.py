@@ -58,7 +58,9 @@ def claim_rows(claims: Json, model: Model) -> list[list[Cell]]:
     written = claim_expressions(claims, model)
     formulas = dict(zip(written, _to_sympy(list(written.values())), strict=True))
     states = [sympy.Symbol(state) for state in model.states]
-    drift = _to_sympy(model.written_out(list(model.equations.values()), keep=list(model.parameters)))
+    drift = _to_sympy(
+        model.written_out(list(model.equations.values()), keep=list(model.parameters))
+    )
     noisy = [sympy.Symbol(name) for name in model.noise]
     rows: list[list[Cell]] = []
 
@@ -66,7 +68,9 @@ def claim_rows(claims: Json, model: Model) -> list[list[Cell]]:
         value = sympy.factor(value)
         names = {each: symbol(each.name) for each in value.free_symbols}
         result = Formula(str(value), sympy.latex(value, symbol_names=names))
-        rows.append([claim, computed, result, "yes" if (value == 0 if holds is None else holds) else "no"])
+        rows.append(
+            [claim, computed, result, "yes" if (value == 0 if holds is None else holds) else "no"]
+        )
 
     def noise_rows(claim: str, subject: str, flows: Sequence[Any], at: Mapping[Any, Any]) -> None:
         """The sum of squares of the noise terms is zero only if each of them is."""
@@ -109,5 +113,7 @@ def claim_rows(claims: Json, model: Model) -> list[list[Cell]]:
         positive = {each: sympy.Dummy(positive=True) for each in outward.free_symbols}
         inward = bool(outward.subs(positive).is_nonpositive)
         row(f"{{{name}}} keeps its bound without noise", "drift at the bound", outward, inward)
-        noise_rows(f"{{{name}}} keeps its bound under noise", f"{{{name}}} at the bound", [rate], edge)
+        noise_rows(
+            f"{{{name}}} keeps its bound under noise", f"{{{name}}} at the bound", [rate], edge
+        )
     return rows

@@ -29,12 +29,18 @@ _LONG, _WIDE = 45, 40
 
 
 def table_files(table: Table) -> dict[str, bytes]:
-    return {"csv": to_csv(table), "md": to_markdown(table).encode(), "tex": to_latex(table).encode()}
+    return {
+        "csv": to_csv(table),
+        "md": to_markdown(table).encode(),
+        "tex": to_latex(table).encode(),
+    }
 
 
 def _plain(cell: Cell) -> str | float:
     if isinstance(cell, Number):
-        return int(cell.value) if cell.format == ".0f" and cell.value % 1 == 0 else float(cell.value)
+        return (
+            int(cell.value) if cell.format == ".0f" and cell.value % 1 == 0 else float(cell.value)
+        )
     return cell.text if isinstance(cell, Formula) else plain_label(cell)
 
 
@@ -88,11 +94,15 @@ def to_latex(table: Table) -> str:
     for column, numeric in enumerate(_numeric(table)):
         wide = any(len(str(_plain(row[column]))) > _WIDE for row in table.rows)
         columns += "r" if numeric else r"p{0.55\linewidth}" if wide else "l"
-    header, *rows = (" & ".join(map(latex_cell, row)) + r" \\" for row in (table.header, *table.rows))
+    header, *rows = (
+        " & ".join(map(latex_cell, row)) + r" \\" for row in (table.header, *table.rows)
+    )
     caption = rf"\caption{{{latex_cell(table.caption)}}}"
     if len(rows) > _LONG:
         head = [rf"\begin{{longtable}}{{{columns}}}", caption + r" \\", r"\toprule", header]
-        return "\n".join([*head, r"\midrule", r"\endhead", *rows, r"\bottomrule", r"\end{longtable}", ""])
+        return "\n".join(
+            [*head, r"\midrule", r"\endhead", *rows, r"\bottomrule", r"\end{longtable}", ""]
+        )
     head = [r"\begin{table}", r"\centering\small", caption, rf"\begin{{tabular}}{{{columns}}}"]
     body = [r"\toprule", header, r"\midrule", *rows, r"\bottomrule"]
     return "\n".join([*head, *body, r"\end{tabular}", r"\end{table}", ""])

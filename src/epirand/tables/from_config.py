@@ -61,5 +61,7 @@ def _cell(cell: str | Json, sources: Sources) -> Cell:
     expr = parsed(cell["quantity"])
     if expr.op == "name" and expr.value.partition(".")[0] in sources.reading["models"]:
         law = parameter(expr.value, sources)
-        return law.describe() if isinstance(law, Distribution) else Number(float(law), cell["format"])
+        return (
+            law.describe() if isinstance(law, Distribution) else Number(float(law), cell["format"])
+        )
     return Number(compute(expr, sources).value, cell["format"])

@@ -38,7 +38,9 @@ def _right_side(groups: dict[tuple[str, ...], Terms], *, latex: bool) -> str:
     text = ""
     for factors, terms in groups.items():
         negative = all(value < 0 for value, _ in terms)
-        size = terms_expression([(-value if negative else value, powers) for value, powers in terms])
+        size = terms_expression(
+            [(-value if negative else value, powers) for value, powers in terms]
+        )
         coefficient = to_latex(size) if latex else to_text(size)
         parts = [] if size is ex.ONE else [f"({coefficient})" if len(terms) > 1 else coefficient]
         text += (" - " if negative else " + ") + (r"\," if latex else " ").join(
@@ -52,7 +54,9 @@ def _transformed(factors: tuple[str, ...], *, latex: bool) -> str:
     if not factors:
         return r"\delta(k)" if latex else "delta(k)"
     count = len(factors) - 1
-    indices = ["m"] if count == 1 else [f"m_{{{i + 1}}}" if latex else f"m{i + 1}" for i in range(count)]
+    indices = (
+        ["m"] if count == 1 else [f"m_{{{i + 1}}}" if latex else f"m{i + 1}" for i in range(count)]
+    )
     limits = ["-".join(["k", *indices[:taken]]) for taken in range(count + 1)]
     sums = [
         rf"\sum_{{{index}=0}}^{{{limit}}}" if latex else f"sum[{index}=0..{limit}]"

@@ -5,7 +5,18 @@ from epirand.files.csv_writer import csv_bytes
 from epirand.pipeline.job import Job
 from epirand.pipeline.outputs import AUDIT, ERRATA, SCOREBOARD
 
-_AUDIT_COLUMNS = ("study", "item", "label", "printed", "stated", "as_run", "corrected", "tolerance", "verdict", "cause")
+_AUDIT_COLUMNS = (
+    "study",
+    "item",
+    "label",
+    "printed",
+    "stated",
+    "as_run",
+    "corrected",
+    "tolerance",
+    "verdict",
+    "cause",
+)
 _ERRATA_COLUMNS = ("study", "erratum", "kind", "stop_matching", "stop_agreeing", "text", "evidence")
 
 

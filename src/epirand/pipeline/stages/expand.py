@@ -18,6 +18,8 @@ def run(job: Job) -> None:
         }
         if "variance" in job.spec:
             low, high = job.spec["variance"]
-            states[state]["covariance_sum"] = pack_fractions(transform.variance(state, low, 2 * low))
+            states[state]["covariance_sum"] = pack_fractions(
+                transform.variance(state, low, 2 * low)
+            )
             states[state]["variance"] = pack_fractions(transform.variance(state, high, high))
     job.keep({"model": job.spec["model"], "states": states})

@@ -1,4 +1,7 @@
-"""The ensembles past a paper: sampling error, quantile bands, Sobol indices and R₀."""
+"""The ensembles past a paper: true moments, sampling error, quantiles, Sobol indices and R₀.
+
+They share a job because each is small, and loading SciPy's Sobol generator takes longer.
+"""
 
 import math
 from dataclasses import asdict, replace
@@ -11,10 +14,13 @@ from epirand.beyond.reproduction_number import reproduction_number
 from epirand.beyond.sampling_error import sampling_errors, sizes_up_to
 from epirand.beyond.sensitivity import sobol_indices
 from epirand.ensemble.moments import Moments, merge_all
+from epirand.ensemble.record import ensemble_record
+from epirand.ensemble.runner import Ensemble
 from epirand.model.canonical import from_document
 from epirand.model.model import Model
 from epirand.pipeline.job import Job
-from epirand.sampling.draws import random_draws
+from epirand.sampling.design import Design
+from epirand.sampling.draws import blocks, random_draws
 
 _BAND_INTERVALS, _INDEX_INTERVALS = 100, 50
 _R0_MATRIX_VALUES = 4_000_000
@@ -25,14 +31,17 @@ def _thinned(model: Model, truth: Moments, intervals: int) -> tuple[Model, Momen
     last = model.time.size - 1
     stride = math.ceil(last / intervals)
     grid = replace(model.time, step=model.time.step * stride)
-    return replace(model, time=grid), Moments(truth.count, truth.sums[:, [*range(0, last, stride), last]])
+    return replace(model, time=grid), Moments(
+        truth.count, truth.sums[:, [*range(0, last, stride), last]]
+    )
 
 
 def run(job: Job) -> None:
     spec, model = job.spec, from_document(job.spec["model"])
-    stored = job.fetch(spec["reference"])
-    truth = merge_all(map(Moments, stored["counts"], stored["sums"]))
-    seed = spec["seed"]
+    design = Design(**spec["design"])
+    seed, ensemble = design.seed, Ensemble(model)
+    batches = list(ensemble.batches(blocks(model.random, design), job.threads))
+    truth = merge_all(batches)
     fine, fine_truth = _thinned(model, truth, _BAND_INTERVALS)
     coarse, coarse_truth = _thinned(model, truth, _INDEX_INTERVALS)
     # Another seed, so that the points under test are no part of the reference.
@@ -48,7 +57,9 @@ def run(job: Job) -> None:
     if model.infection:
         size = min(spec["bands"], _R0_MATRIX_VALUES // len(model.states) ** 2)
         result["r0"] = {
-            "draws": reproduction_number(model, random_draws(model.random, seed, range(size)), size),
+            "draws": reproduction_number(
+                model, random_draws(model.random, seed, range(size)), size
+            ),
             "at_means": float(reproduction_number(model.at_means(), {}, 1)[0]),
         }
-    job.keep(result)
+    job.keep(ensemble_record(batches, ensemble.tally) | result)

@@ -10,11 +10,15 @@ from epirand.pipeline.stages.tables import configured_tables, rendered_tables
 
 def run(job: Job) -> None:
     study, keys, model = job.spec["study"], job.spec["keys"], from_document(job.spec["model"])
-    tables, plots, data = ensemble_views.views(model, job.fetch(keys["explore"]), job.spec["states"])
+    tables, plots, data = ensemble_views.views(
+        model, job.fetch(keys["explore"]), job.spec["states"]
+    )
     if "scan" in keys:
         more_tables, more_plots = series_views.views(model, job.fetch(keys["scan"]))
         tables, plots = tables | more_tables, plots | more_plots
     table_files, records = rendered_tables(study, configured_tables(job) | tables)
     figure_files, captions = drawn_figures(study, plots, job.fetch(keys["style"]))
-    files = table_files | figure_files | {data_path(study, n): content for n, content in data.items()}
+    files = (
+        table_files | figure_files | {data_path(study, n): content for n, content in data.items()}
+    )
     job.publish(files, {"tables": records, "figures": captions})

@@ -12,7 +12,9 @@ from epirand.study.sources import ensemble_warnings, sources_by_reading
 from epirand.tables.formats import markdown_cell
 
 
-def drawn_figures(study: str, plots: Mapping[str, Plot], style: Any) -> tuple[dict[str, bytes], Any]:
+def drawn_figures(
+    study: str, plots: Mapping[str, Plot], style: Any
+) -> tuple[dict[str, bytes], Any]:
     files = {
         figure_path(study, name, extension): content
         for name, plot in plots.items()
@@ -28,4 +30,6 @@ def run(job: Job) -> None:
     files, captions = drawn_figures(spec["study"], plots, job.fetch(spec["style"]))
     lines = (f"- `{name}`: {markdown_cell(caption)}\n" for name, caption in captions.items())
     files[captions_path(spec["study"])] = "".join(lines).encode()
-    job.publish(files, {"figures": captions, "warnings": ensemble_warnings(spec["readings"], job.fetch)})
+    job.publish(
+        files, {"figures": captions, "warnings": ensemble_warnings(spec["readings"], job.fetch)}
+    )

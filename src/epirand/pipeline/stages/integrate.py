@@ -1,13 +1,13 @@
 """Integrate one shard of an ensemble and reduce it to the moments of its batches."""
 
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from epirand.ensemble.members import Tally
+from epirand.ensemble.moments import Moments
+from epirand.ensemble.record import batches_of, ensemble_record, tally_of
 from epirand.ensemble.runner import Ensemble
 from epirand.model.canonical import from_document
 from epirand.pipeline.job import Job
@@ -23,38 +23,28 @@ def _stored_blocks(job: Job, design: Design) -> Iterator[Block]:
     with path.open("rb") as file:
         for batch in design.shard(*job.spec["shard"]):
             for members in design.blocks(batch):
-                rows = {n: np.frombuffer(file.read(8 * len(members)), "<f8") for n in job.spec["laws"]}
+                rows = {
+                    n: np.frombuffer(file.read(8 * len(members)), "<f8") for n in job.spec["laws"]
+                }
                 yield Block(batch, members, rows)
 
 
-def _keep(job: Job, counts: list[int], sums: list[Any], tally: Tally) -> None:
-    """Shards and their gathering write through here, so that their bytes agree."""
+def _keep(job: Job, batches: list[Moments], tally: Tally) -> None:
     for warning in tally.warnings():
         print(f"warning: {warning}")
-    job.keep(
-        {
-            "counts": counts,
-            "sums": sums,
-            "stiff": tally.stiff,
-            "negative": dict(sorted(tally.negative.items())),
-            "crossed_zero": dict(sorted(tally.crossed_zero.items())),
-            "warnings": tally.warnings(),
-        }
-    )
+    job.keep(ensemble_record(batches, tally))
 
 
 def run(job: Job) -> None:
     design = Design(**job.spec["design"])
     ensemble = Ensemble(from_document(job.spec["model"]), design.seed)
     batches = list(ensemble.batches(_stored_blocks(job, design), job.threads))
-    _keep(job, [batch.count for batch in batches], [batch.sums for batch in batches], ensemble.tally)
+    _keep(job, batches, ensemble.tally)
 
 
 def gather(job: Job) -> None:
-    counts, sums, tally = [], [], Tally()
+    batches, tally = [], Tally()
     for shard in map(job.fetch, job.spec["shards"]):
-        counts += shard["counts"]
-        sums += shard["sums"]
-        negative, crossed = Counter(shard["negative"]), Counter(shard["crossed_zero"])
-        tally.add(Tally(sum(shard["counts"]), shard["stiff"], negative, crossed))
-    _keep(job, counts, sums, tally)
+        batches += batches_of(shard)
+        tally.add(tally_of(shard))
+    _keep(job, batches, tally)

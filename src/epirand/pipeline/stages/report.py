@@ -6,12 +6,15 @@ from epirand.report.page import report_page
 
 
 def run(job: Job) -> None:
-    studies, images = {}, {}
+    studies = {}
+    images: dict[str, bytes] = {}
     for name, part in job.spec["studies"].items():
         keys = {stage: key for stage, key in part["keys"].items() if key and stage != "judge"}
         records = {stage: job.receipt(key)[1] for stage, key in keys.items()}
         studies[name] = part | job.fetch(part["keys"]["judge"]) | {"records": records}
         for key in keys.values():
-            images |= {path: data for path, data in job.published(key).items() if path.endswith(".png")}
+            images |= {
+                path: data for path, data in job.published(key).items() if path.endswith(".png")
+            }
     page = report_page(studies, images, job.spec["settings"], job.spec["rules"])
     job.publish({REPORT: page.encode()})

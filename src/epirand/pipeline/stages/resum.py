@@ -19,7 +19,9 @@ def run(job: Job) -> None:
         series = unpack_fractions(own["mean"])[: request["terms"]]
         for k, formula in request["edits"].items():
             series[int(k)] = edited(from_document(expansion["model"]), formula, series[int(k)])
-        form = laplace_pade(series, tuple(request["pade"])) if request["pade"] else series_form(series)
+        form = (
+            laplace_pade(series, tuple(request["pade"])) if request["pade"] else series_form(series)
+        )
         forms[name] = {
             "coefficients": [to_float(value) for value in series],
             "modes": [astuple(mode) for mode in form.modes],

@@ -3,7 +3,8 @@
 from typing import Any
 
 from epirand.beyond.scan import all_approximants, choose_order, good_until, percent_error
-from epirand.ensemble.moments import Moments, merge_all
+from epirand.ensemble.moments import merge_all
+from epirand.ensemble.record import batches_of
 from epirand.model.canonical import from_document
 from epirand.model.evaluation import Array
 from epirand.pipeline.job import Job
@@ -21,7 +22,7 @@ def _score(values: Array, truth: Array, times: Array) -> dict[str, Any]:
 
 def run(job: Job) -> None:
     model, stored = from_document(job.spec["model"]), job.fetch(job.spec["reference"])
-    truth, times = merge_all(map(Moments, stored["counts"], stored["sums"])), model.time.times()
+    truth, times = merge_all(batches_of(stored)), model.time.times()
     states = {}
     for state, series in job.fetch(job.spec["expansion"])["states"].items():
         column = model.state_names.index(state)
@@ -29,7 +30,11 @@ def run(job: Job) -> None:
         approximants = all_approximants(unpack_fractions(series["mean"]), times)
         rows = [
             {"order": order}
-            | ({"growing": a.growing, "doublet": a.doublet} | _score(a.values, mean, times) if a else {})
+            | (
+                {"growing": a.growing, "doublet": a.doublet} | _score(a.values, mean, times)
+                if a
+                else {}
+            )
             for order, a in approximants.items()
         ]
         summed, exact = (unpack_fractions(series[k]) for k in ("covariance_sum", "variance"))
@@ -42,6 +47,8 @@ def run(job: Job) -> None:
             "rows": rows,
             "chosen": choose_order(approximants, times),
             "variance": variance,
-            "variance_methods": {n: {"curve": c, **_score(c, variance, times)} for n, c in curves.items()},
+            "variance_methods": {
+                n: {"curve": c, **_score(c, variance, times)} for n, c in curves.items()
+            },
         }
     job.keep(states)

@@ -18,5 +18,7 @@ def run(job: Job) -> None:
         draws = transformed(laws, next(sobol_points(len(laws), seed, 0, [samples]))) if laws else {}
         paths = restarted_mean(model, spec["order"], draws, samples)[..., None]
     else:
-        paths = Ensemble(model, seed).paths(range(samples), random_draws(laws, seed, range(samples)))
+        paths = Ensemble(model, seed).paths(
+            range(samples), random_draws(laws, seed, range(samples))
+        )
     job.keep({"times": model.time.times(), "paths": paths})

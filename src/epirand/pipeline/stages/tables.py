@@ -13,7 +13,9 @@ from epirand.tables.table import Table
 
 def configured_tables(job: Job) -> dict[str, Table]:
     sources = sources_by_reading(job.spec["readings"], job.fetch)
-    return {n: build_table(item, sources[item["reading"]]) for n, item in job.spec["tables"].items()}
+    return {
+        n: build_table(item, sources[item["reading"]]) for n, item in job.spec["tables"].items()
+    }
 
 
 def rendered_tables(study: str, tables: Mapping[str, Table]) -> tuple[dict[str, bytes], Any]:
@@ -28,4 +30,6 @@ def rendered_tables(study: str, tables: Mapping[str, Table]) -> tuple[dict[str, 
 def run(job: Job) -> None:
     files, records = rendered_tables(job.spec["study"], configured_tables(job))
     files[data_path(job.spec["study"], "model.yaml")] = job.spec["model"].encode()
-    job.publish(files, {"tables": records, "warnings": ensemble_warnings(job.spec["readings"], job.fetch)})
+    job.publish(
+        files, {"tables": records, "warnings": ensemble_warnings(job.spec["readings"], job.fetch)}
+    )

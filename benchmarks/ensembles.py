@@ -1,0 +1,160 @@
+"""Ensembles against their peers, at matched accuracy."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import peers
+import problems
+from measure import Comparison, cores, run, timed
+from problems import SEED, Problem, problem
+
+from epirand.ensemble import jit
+from epirand.ensemble.moments import Moments, merge_all
+from epirand.ensemble.runner import Ensemble
+from epirand.files.yaml_writer import yaml_text
+from epirand.model.canonical import to_document
+from epirand.sampling.design import Design
+from epirand.sampling.draws import blocks
+
+MEMBERS = 100_000
+ACCURACY = 1e-8
+_CHECKED_MEMBERS = 256
+_SDE_PATHS = 4096
+# Slow peers are timed on fewer members, and scaled.
+_PEER_MEMBERS = {peers.heyoka_batch: MEMBERS, peers.diffrax_vmap: 4096, peers.scipy_loop: 512}
+_NAMES = {
+    peers.heyoka_batch: "heyoka",
+    peers.diffrax_vmap: "diffrax",
+    peers.scipy_loop: "solve_ivp loop",
+}
+Peer = Callable[[Problem, float], peers.Solver]
+
+
+def ours(task: Problem, members: int, threads: int = 1) -> Callable[[], Moments]:
+    """The path that the workflow and the command take. Like the peers, it is given its draws."""
+    ensemble, drawn = (
+        Ensemble(task.model, SEED),
+        list(blocks(task.model.random, Design(members, SEED))),
+    )
+    return lambda: merge_all(ensemble.batches(drawn, threads))
+
+
+def distance(means: np.ndarray, reference: np.ndarray) -> float:
+    """The largest relative error of the mean, over all times and states."""
+    return float(
+        np.max(
+            np.abs(means.ravel() - reference)[reference != 0] / np.abs(reference[reference != 0])
+        )
+    )
+
+
+def peer_time(peer: Peer, task: Problem, reference: np.ndarray) -> tuple[float, str]:
+    """At the loosest power of ten that is accurate enough."""
+    for exponent in range(5, 17):
+        building, solver = timed(lambda tolerance=10.0**-exponent: peer(task, tolerance))
+        error = distance(solver(task.draws(_CHECKED_MEMBERS))[0], reference)
+        if error <= ACCURACY:
+            draws = task.draws(_PEER_MEMBERS[peer])
+            seconds, _ = timed(lambda: solver(draws), 2)  # noqa: B023
+            note = f"tolerance 1e-{exponent}, error {error:.0e}, compiles in {building:.2f} s"
+            return seconds * MEMBERS / draws.shape[1], note
+    raise RuntimeError(f"{_NAMES[peer]} does not reach the accuracy")
+
+
+def reference_means(task: Problem) -> np.ndarray:
+    return peers.scipy_loop(task, 1e-13)(task.draws(_CHECKED_MEMBERS))[0]
+
+
+@cache
+def loop_time() -> float:
+    """The solve_ivp loop on 5,000 members: the yardstick of the cold run."""
+    task = problem(problems.zika_pareto)
+    with cores(1):
+        return peer_time(peers.scipy_loop, task, reference_means(task))[0] * 5000 / MEMBERS
+
+
+def ode() -> Iterator[Comparison]:
+    zika, heyoka_only = problem(problems.zika_pareto), {peers.heyoka_batch: 1}
+    work = {
+        "zika_pareto": (
+            zika,
+            {peers.heyoka_batch: 10, peers.diffrax_vmap: 30, peers.scipy_loop: 500},
+        ),
+        "zika_pareto, end point": (zika.end_point(), heyoka_only),
+        "polio_beta": (problem(problems.polio_beta), heyoka_only),
+        "dengue_laplace": (problem(problems.dengue_laplace), heyoka_only),
+    }
+    for name, (task, targets) in work.items():
+        reference = reference_means(task)
+        error = distance(ours(task, _CHECKED_MEMBERS)().mean, reference)
+        if error > ACCURACY:
+            raise RuntimeError(f"epirand is off by {error:.0e} on {name}")
+        seconds, _ = timed(ours(task, MEMBERS), 5)
+        for peer, target in targets.items():
+            theirs, note = peer_time(peer, task, reference)
+            yield Comparison(
+                name, _NAMES[peer], seconds, theirs, target, note=f"{note}; our error {error:.0e}"
+            )
+
+
+def sde() -> Iterator[Comparison]:
+    task = problem(problems.zika_sde)
+    task = replace(
+        task, model=replace(task.model, time=replace(task.model.time, end=Fraction(1, 2)))
+    )
+    seconds, moments = timed(ours(task, _SDE_PATHS), 3)
+    for name, peer, target in (("NumPy", peers.numpy_sde, 5), ("diffrax", peers.diffrax_sde, 1)):
+        building, solve = timed(lambda peer=peer: peer(task, _SDE_PATHS))
+        theirs, means = timed(solve)
+        # The paths differ, so the means can agree only within sampling error.
+        gap = np.abs(means[0].reshape(moments.mean.shape) - moments.mean)[-1, -1]
+        gap /= np.sqrt(2 * moments.variance[-1, -1] / _SDE_PATHS)
+        note = f"{_SDE_PATHS:,} paths, 5,000 steps; means {gap:.1f} standard errors apart; compiles in {building:.2f} s"
+        yield Comparison("zika_sde", name, seconds, theirs, target, note=note)
+
+
+def scaling() -> Iterator[Comparison]:
+    task = problem(problems.zika_pareto)
+    with cores(2):
+        (one, first), (two, second) = (timed(ours(task, MEMBERS, n), 7) for n in (1, 2))
+    if first.sums.tobytes() != second.sums.tobytes():
+        raise RuntimeError("two threads changed the result")
+    yield Comparison("two threads", "one thread", two, one, 1.7, note="identical bytes")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.yaml")
+        path.write_text(yaml_text(to_document(task.model)))
+        script = Path(__file__).with_name("one_ensemble.py")
+        small, large = (
+            [*map(float, run([sys.executable, str(script), str(path), str(n)]).split())]
+            for n in (MEMBERS, 10 * MEMBERS)
+        )
+    yield Comparison(
+        "1,000,000 members, time", "100,000", large[0], small[0], 1 / 11, note="sampling included"
+    )
+    yield Comparison("1,000,000 members, memory", "100,000", large[1], small[1], 1 / 1.2, "MB")
+
+
+def compilation() -> Iterator[Comparison]:
+    task = problem(problems.zika_mrdtm)
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ[jit.CACHE_VARIABLE] = folder
+        first, cached = (
+            timed(lambda: (jit._engine.cache_clear(), Ensemble(task.model)))[0] for _ in range(2)
+        )
+        del os.environ[jit.CACHE_VARIABLE]
+    theirs, _ = timed(lambda: peers.diffrax_vmap(task, 1e-8))
+    yield Comparison(
+        "compiling eight states",
+        "diffrax",
+        first,
+        theirs,
+        1,
+        note=f"{cached:.3f} s from the disk cache",
+    )

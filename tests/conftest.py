@@ -1,0 +1,64 @@
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+from workspace import ROOT, Workspace
+
+import epirand
+from epirand.ensemble.jit import CACHE_VARIABLE
+from epirand.pipeline.plan import STORE_VARIABLE
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_caches(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(CACHE_VARIABLE, str(tmp_path_factory.mktemp("kernels")))
+        patch.delenv(STORE_VARIABLE, raising=False)
+        yield
+
+
+@pytest.fixture
+def model_file(tmp_path):
+    def write(text, name="model.yaml"):
+        path = tmp_path / name
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def load(model_file):
+    return lambda text: epirand.load_model(model_file(text))
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """Two small studies after one cold run. Tests that change it take `workspace`."""
+    workspace = Workspace.create(tmp_path_factory.mktemp("built") / "project")
+    workspace.run()
+    return workspace
+
+
+@pytest.fixture
+def workspace(built, tmp_path):
+    shutil.copytree(built.root, tmp_path / "a copy")
+    return Workspace(tmp_path / "a copy")
+
+
+@pytest.fixture(scope="session")
+def papers(tmp_path_factory):
+    """The five papers at full size."""
+    workspace = Workspace.create(tmp_path_factory.mktemp("papers") / "project", ROOT / "config")
+    workspace.run()
+    return workspace

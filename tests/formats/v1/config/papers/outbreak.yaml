@@ -1,0 +1,2 @@
+model: sir.yaml
+beyond: {enabled: false}

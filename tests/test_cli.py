@@ -1,0 +1,131 @@
+import os
+import pty
+import subprocess
+import sys
+import termios
+
+import pandas as pd
+import pytest
+from helpers import SIR
+
+import epirand
+from epirand.cli.main import main
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_simulate_writes_what_the_api_returns(model_file, tmp_path, capsys):
+    path, out = model_file(SIR), tmp_path / "new folder" / "out"
+    assert (
+        main(
+            [
+                "simulate",
+                str(path),
+                "--out",
+                str(out),
+                "--samples",
+                "512",
+                "--sampler",
+                "sobol",
+                "--seed",
+                "3",
+            ]
+        )
+        == 0
+    )
+    lines = (out / "moments.csv").read_text().splitlines()
+    assert lines[:2] == ["t,state,mean,variance,skewness,kurtosis,mean_se", "0.0,S,0.99,0.0,,,0.0"]
+    expected = epirand.simulate(path, samples=512, sampler="sobol", seed=3)
+    pd.testing.assert_frame_equal(
+        pd.read_csv(out / "moments.csv"), expected, rtol=1e-13, atol=0
+    )
+    assert contents(out)["moments.png"].startswith(b"\x89PNG")
+    printed = capsys.readouterr()
+    assert "512 sobol members" in printed.out
+    assert printed.err == ""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name", "columns"),
+    [
+        (["expand", "--pade", "3/2", "--pade", "2/2"], "series", "state,k,deterministic,mean\n"),
+        (["sensitivity", "--samples", "64"], "sensitivity", "t,state,parameter,first_order,total,"),
+    ],
+)
+def test_the_other_analyses(model_file, tmp_path, arguments, name, columns):
+    assert main([*arguments, str(model_file(SIR)), "--out", str(tmp_path / "out")]) == 0
+    files = contents(tmp_path / "out")
+    assert files[f"{name}.csv"].decode().startswith(columns)
+    assert files[f"{name}.pdf"].startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("text", "arguments", "message"),
+    [
+        (SIR.replace("- gamma", "- gama"), [], "Did you mean 'gamma'"),
+        (SIR.replace("R: gamma*I", "R: 1 + R^2"), ["--samples", "64"], "64 of 64 members failed"),
+        (SIR, ["--samples", "0"], "samples is 0"),
+        (SIR, ["--seed", "-1"], "seed is -1"),
+        (SIR, ["--threads", "0"], "threads is 0"),
+    ],
+    ids=range(5),
+)
+def test_a_mistake_leaves_earlier_outputs(model_file, tmp_path, capsys, text, arguments, message):
+    out = tmp_path / "out"
+    out.mkdir()
+    (out / "moments.csv").write_text("earlier")
+    assert main(["simulate", str(model_file(text)), "--out", str(out), *arguments]) == 1
+    assert message in capsys.readouterr().err
+    assert contents(out) == {"moments.csv": b"earlier"}
+
+
+def test_a_file_that_cannot_be_written_leaves_the_others(model_file, tmp_path, capsys):
+    (tmp_path / "out" / "moments.png").mkdir(parents=True)
+    (tmp_path / "out" / "moments.csv").write_text("earlier")
+    assert (
+        main(["simulate", str(model_file(SIR)), "--out", str(tmp_path / "out"), "--samples", "9"])
+        == 1
+    )
+    assert "a folder has that name" in capsys.readouterr().err
+    assert sorted(os.listdir(tmp_path / "out")) == ["moments.csv", "moments.png"]
+    assert (tmp_path / "out" / "moments.csv").read_text() == "earlier"
+
+
+def test_wrong_paths(model_file, tmp_path, capsys):
+    assert main(["expand", str(tmp_path / "absent.yaml"), "--out", str(tmp_path)]) == 1
+    assert main(["expand", str(model_file(SIR)), "--out", str(model_file(SIR) / "out")]) == 1
+    assert main(["verify", str(tmp_path)]) == 1
+    first, second, third = capsys.readouterr().err.splitlines()
+    assert "absent.yaml: cannot be read" in first
+    assert "is a file" in second
+    assert "manifest.json is missing" in third
+
+
+def test_labels_stay_text(model_file, tmp_path):
+    text = SIR.replace("name: sir", "name: '../$\\frac{$(touch x)'\nunit: '$\\bad{ 5$ \\'").replace(
+        "R", "Ж_1"
+    )
+    assert (
+        main(["simulate", str(model_file(text)), "--out", str(tmp_path / "out"), "--samples", "9"])
+        == 0
+    )
+    assert sorted(path.name for path in tmp_path.rglob("*.*")) == [
+        "model.yaml",
+        "moments.csv",
+        "moments.pdf",
+        "moments.png",
+    ]
+
+
+def test_a_terminal_gets_a_progress_bar(model_file, tmp_path):
+    reader, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    command = [sys.executable, "-m", "epirand", "simulate", model_file(SIR), "--out", tmp_path]
+    subprocess.run(command, stderr=terminal, stdout=subprocess.DEVNULL, check=True)
+    assert b"members/s" in os.read(reader, 10_000)
+
+
+def test_the_public_names_exist():
+    assert all(getattr(epirand, name).__doc__ for name in epirand.__all__)

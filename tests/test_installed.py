@@ -1,0 +1,72 @@
+"""The package as a wheel and from a git URL, away from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from workspace import ROOT, Workspace
+
+from epirand.cli.main import main
+
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+ONE_TABLE = ["results/zika_mrdtm/tables/errors_t100.csv", "--configfile", "config/quick.yaml"]
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_reproduce_from_an_installed_package(tmp_path, origin):
+    source = Workspace.create(tmp_path / "source", ROOT / "config").root
+    shutil.copytree(ROOT / "results/reference", source / "results/reference")
+    if origin == "git":
+        if not shutil.which("git"):
+            pytest.skip("no git on PATH")
+        shutil.copy(ROOT / ".gitignore", source)
+        for command in (
+            ["init"],
+            ["add", "."],
+            ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "Test"],
+        ):
+            subprocess.run(["git", *command], cwd=source, check=True, capture_output=True)
+        requirement = f"git+{source.as_uri()}"
+    else:
+        subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, source], check=True)
+        (requirement,) = tmp_path.glob("*.whl")
+    subprocess.run(
+        [*PIP, "install", *OFFLINE, "--target", tmp_path / "site", requirement], check=True
+    )
+    shutil.rmtree(source)
+    result = subprocess.run(
+        [sys.executable, "-m", "epirand", "reproduce", "my papers", *ONE_TABLE],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stderr
+    assert (tmp_path / "site/epirand/_workflow/Snakefile").exists()
+    assert "83.0485" in (tmp_path / "my papers" / ONE_TABLE[0]).read_text()
+    assert (tmp_path / "my papers/results/reference/reference.json").exists()
+
+
+def test_reproduce_never_overwrites_an_edit(tmp_path, capfd):
+    assert main(["reproduce", str(tmp_path), *ONE_TABLE]) == 0
+    config, table = tmp_path / "config/config.yaml", tmp_path / ONE_TABLE[0]
+    config.write_text(config.read_text() + "# mine\n")
+    (tmp_path / "scripts/audit.py").unlink()
+    assert main(["reproduce", str(tmp_path), *ONE_TABLE]) == 0
+    assert config.read_text().endswith("# mine\n")
+    assert (tmp_path / "scripts/audit.py").exists()
+    assert "Kept your version of config/config.yaml" in capfd.readouterr().err
+    table.write_text("my notes")
+    assert main(["reproduce", str(tmp_path), *ONE_TABLE]) == 1
+    assert table.read_text() == "my notes"
+    assert ONE_TABLE[0] in capfd.readouterr().err
+
+
+def test_reproduce_leaves_a_strangers_results(tmp_path):
+    (tmp_path / "results").mkdir()
+    (tmp_path / "results/audit.csv").write_text("mine")
+    assert main(["reproduce", str(tmp_path)]) == 1
+    assert [path.name for path in tmp_path.rglob("*.*")] == ["audit.csv"]

@@ -1,0 +1,199 @@
+"""What runs after each kind of change, in the real workflow."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from workspace import SUMMARIES, Workspace
+
+pytestmark = pytest.mark.xdist_group("workflow")
+HEAVY = {"sample", "integrate", "gather", "solve", "expand"}
+
+
+def stored(workspace, stage):
+    return sorted((workspace.root / ".store" / stage).glob("[0-9a-f]*"))
+
+
+def test_nothing_runs_without_a_real_change(built, workspace):
+    assert not workspace.run()
+    for index, path in enumerate(sorted(workspace.root.rglob("*"), reverse=True)):
+        os.utime(path, (time.time() + index % 7,) * 2)
+    assert not workspace.run()
+    workspace.edit(
+        "config/models/decay.yaml", "  x: inflow - k*x", "\n  x:   inflow-k * x  # a comment"
+    )
+    workspace.edit("config/papers/decay.yaml", "of: members.mean,", "of:   (members.mean) ,")
+    workspace.edit("config/config.yaml", "seed: 7", "# why\nseed:  7")
+    assert not workspace.run()
+    assert workspace.hashes() == built.hashes()
+
+
+def test_a_parameter_reruns_its_own_study_and_undoing_it_computes_nothing(built, workspace):
+    workspace.edit("config/models/sir.yaml", "gamma: 1/10", "gamma: 1/9")
+    # The draws do not depend on a constant.
+    assert set(workspace.run()) == {
+        "integrate",
+        "tables_outbreak",
+        "figures_outbreak",
+    } | SUMMARIES - {"audit"} | {"judge", "audit"}
+    assert not workspace.table("outbreak", "table_1").equals(built.table("outbreak", "table_1"))
+    workspace.edit("config/models/sir.yaml", "gamma: 1/9", "gamma: 1/10")
+    assert not HEAVY & set(workspace.run())
+    assert workspace.hashes() == built.hashes()
+
+
+def test_a_pade_order_or_the_style_computes_nothing(built, workspace):
+    workspace.edit("config/papers/decay.yaml", "order: 2/1", "order: 3/2")
+    ran = set(workspace.run())
+    assert {"resum", "tables_decay"} <= ran
+    assert not ran & {*HEAVY, "figures_decay"}
+    workspace.edit(
+        "src/epirand/figures/style.py", '"lines.linewidth": 1.4', '"lines.linewidth": 2.4'
+    )
+    assert set(workspace.run()) == {"style", "figures_decay", "figures_outbreak"} | SUMMARIES - {
+        "audit"
+    }
+    figure = "figures/decay/figure_1.png"
+    assert workspace.hashes()[figure] != built.hashes()[figure]
+
+
+def test_a_backdated_edit_of_the_same_size_is_seen(built, workspace):
+    source = workspace.root / "src/epirand/series/pade.py"
+    assert (
+        workspace.python(
+            "-m", "compileall", "-qf", "--invalidation-mode", "timestamp", "src"
+        ).returncode
+        == 0
+    )
+    before = source.stat()
+    workspace.edit(source, "rational(c * factorial(k))", "rational(c / factorial(k))")
+    os.utime(source, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert set(workspace.run()) == {"resum", "tables_decay"} | SUMMARIES - {"audit"}
+    assert not workspace.table("decay", "table_1").equals(built.table("decay", "table_1"))
+
+
+def test_results_are_right_without_snakemakes_own_records(built, workspace):
+    shutil.rmtree(workspace.root / ".snakemake")
+    workspace.edit("config/models/decay.yaml", "{x: 10}", "{x: 20}")
+    workspace.run("results/decay/tables/table_1.csv")
+    assert workspace.table("decay", "table_1")["ODE"][1] == pytest.approx(
+        1 + 19 / 2.718281828459045
+    )
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: data[:-200], lambda data: data[:500] + b"altered!" + data[508:]],
+    ids=["truncated", "altered"],
+)
+def test_a_damaged_intermediate_is_rebuilt(built, workspace, damage):
+    for path in stored(workspace, "integrate") + stored(workspace, "sample"):
+        path.write_bytes(damage(path.read_bytes()))
+    by_hand = workspace.python("scripts/tables.py", "outbreak")
+    assert by_hand.returncode == 1
+    assert "run: snakemake --cores all" in by_hand.stderr
+    (workspace.root / "results/outbreak/tables/table_1.csv").write_text("edited")
+    assert workspace.run() == {"sample": 1, "integrate": 1, "tables_outbreak": 1}
+    assert workspace.hashes() == built.hashes()
+
+
+def test_a_killed_run_ends_with_the_same_bytes(built, tmp_path):
+    """Also a second cold run, at another path and on another number of cores."""
+    workspace = Workspace.create(tmp_path / "somewhere else")
+    command = [sys.executable, "-m", "snakemake", "--cores", "2"]
+    process = subprocess.Popen(
+        command,
+        cwd=workspace.root,
+        env=workspace.environment,
+        start_new_session=True,
+        stderr=subprocess.DEVNULL,
+    )
+    while not stored(workspace, "integrate"):
+        assert process.poll() is None
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+    locked = workspace.snakemake()
+    assert locked.returncode != 0
+    assert "--unlock" in locked.stderr
+    workspace.run("--unlock")
+    workspace.run(cores=1)
+    assert workspace.hashes() == built.hashes()
+
+
+def test_a_full_disk_leaves_nothing_half_written(built, workspace):
+    shutil.rmtree(workspace.root / ".store")
+    shutil.rmtree(workspace.root / "results/outbreak")
+    workspace.run("--dry-run")
+
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+
+    failed = workspace.python("scripts/sample.py", "outbreak.ensemble.as_run", preexec_fn=fill_disk)
+    assert "cannot write" in failed.stderr
+    assert not list((workspace.root / ".store/sample").iterdir())
+    workspace.run()
+    assert workspace.hashes() == built.hashes()
+
+
+def test_a_store_is_shared_and_pruned(built, workspace, tmp_path):
+    other = Workspace.create(tmp_path / "other checkout")
+    shared = f"store={workspace.root / '.store'}"
+    assert not HEAVY & set(other.run("--config", shared))
+    assert other.hashes() == built.hashes()
+    other.run("results/outbreak/tables/table_1.csv", "--config", shared, "seed=8")
+    (workspace.root / ".store/sample/notes.txt").write_text("mine")
+    assert workspace.epirand("prune").stdout.startswith("Deleted 2 files")
+    assert [p.name for p in stored(workspace, "integrate")] == [
+        p.name for p in stored(built, "integrate")
+    ]
+    assert (workspace.root / ".store/sample/notes.txt").exists()
+
+
+def test_shards_on_a_cluster_gather_to_the_same_bytes(built, workspace):
+    for stage in ("sample", "integrate"):
+        shutil.rmtree(workspace.root / ".store" / stage)
+    shutil.rmtree(workspace.root / "results/outbreak")
+    submit = workspace.root.parent / "submit"
+    submit.write_text('#!/bin/sh\necho "$1 $2" >>submitted\nsh "$3" >/dev/null 2>&1 &\necho $!\n')
+    submit.chmod(0o755)
+    cluster = [
+        "--executor",
+        "cluster-generic",
+        "--jobs",
+        "3",
+        "--seconds-between-status-checks",
+        "1",
+    ]
+    cluster += ["--cluster-generic-submit-cmd", f"{submit} {{threads}} {{resources.mem_mb}}"]
+    ran = workspace.run("tables_outbreak", *cluster, "--config", "shards=3", "threads=2")
+    assert ran == {"sample": 3, "integrate": 3, "gather": 1, "tables_outbreak": 1}
+    assert (workspace.root / "submitted").read_text().splitlines().count("2 500") == 3
+    (gathered,) = stored(workspace, "gather")
+    assert gathered.read_bytes() == (built.root / ".store/integrate" / gathered.name).read_bytes()
+    assert not workspace.run("--config", "shards=5")
+    assert workspace.hashes() == built.hashes()
+
+
+def test_a_bad_config_stops_before_any_job(workspace):
+    workspace.edit("config/config.yaml", "samples:", "sampels:")
+    result = workspace.snakemake()
+    assert result.returncode != 0
+    assert (
+        "config/config.yaml, line 3: unknown key 'sampels' in the file. Did you mean 'samples'?"
+        in result.stderr
+    )
+    assert "Traceback" not in result.stderr
+    assert "jobid" not in result.stderr
+
+
+def test_a_failed_rule_logs_its_traceback(workspace):
+    workspace.edit("config/models/sir.yaml", "R: gamma*I", "R: 1 + R^2")
+    assert workspace.snakemake().returncode != 0
+    logs = [path.read_text() for path in (workspace.root / "logs/integrate").iterdir()]
+    assert any("Traceback" in log and "members failed" in log for log in logs)
