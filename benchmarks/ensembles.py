@@ -6,13 +6,12 @@ import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 import peers
 import problems
-from measure import Comparison, cores, run, timed
+from measure import Comparison, cores, run, timed, timed_in_turn
 from problems import SEED, Problem, problem
 
 from epirand.ensemble import jit
@@ -63,7 +62,8 @@ def peer_time(peer: Peer, task: Problem, reference: np.ndarray) -> tuple[float, 
         if error <= ACCURACY:
             draws = task.draws(_PEER_MEMBERS[peer])
             seconds, _ = timed(lambda: solver(draws), 2)  # noqa: B023
-            note = f"tolerance 1e-{exponent}, error {error:.0e}, compiles in {building:.2f} s"
+            note = f"tolerance 1e-{exponent}, error {error:.0e}"
+            note += f", compiles in {building:.2f} s" * (peer is not peers.scipy_loop)
             return seconds * MEMBERS / draws.shape[1], note
     raise RuntimeError(f"{_NAMES[peer]} does not reach the accuracy")
 
@@ -72,7 +72,6 @@ def reference_means(task: Problem) -> np.ndarray:
     return peers.scipy_loop(task, 1e-13)(task.draws(_CHECKED_MEMBERS))[0]
 
 
-@cache
 def loop_time() -> float:
     """The solve_ivp loop on 5,000 members: the yardstick of the cold run."""
     task = problem(problems.zika_pareto)
@@ -116,15 +115,17 @@ def sde() -> Iterator[Comparison]:
         # The paths differ, so the means can agree only within sampling error.
         gap = np.abs(means[0].reshape(moments.mean.shape) - moments.mean)[-1, -1]
         gap /= np.sqrt(2 * moments.variance[-1, -1] / _SDE_PATHS)
-        note = f"{_SDE_PATHS:,} paths, 5,000 steps; means {gap:.1f} standard errors apart; compiles in {building:.2f} s"
+        note = f"{_SDE_PATHS:,} paths of 5,000 steps, means {gap:.1f} standard errors apart"
+        note += f", compiles in {building:.2f} s" * (peer is peers.diffrax_sde)
         yield Comparison("zika_sde", name, seconds, theirs, target, note=note)
 
 
 def scaling() -> Iterator[Comparison]:
     task = problem(problems.zika_pareto)
+    runs = [ours(task, MEMBERS, threads) for threads in (1, 2)]
     with cores(2):
-        (one, first), (two, second) = (timed(ours(task, MEMBERS, n), 7) for n in (1, 2))
-    if first.sums.tobytes() != second.sums.tobytes():
+        one, two = timed_in_turn(runs, 15)
+    if runs[0]().sums.tobytes() != runs[1]().sums.tobytes():
         raise RuntimeError("two threads changed the result")
     yield Comparison("two threads", "one thread", two, one, 1.7, note="identical bytes")
     with tempfile.TemporaryDirectory() as folder:

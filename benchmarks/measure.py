@@ -29,9 +29,10 @@ class Comparison:
         return self.theirs / self.ours
 
     def line(self) -> str:
-        sizes = " | ".join(f"{value:.3g} {self.unit}" for value in (self.ours, self.theirs))
-        verdict = "met" if self.ratio >= self.target else "**missed**"
-        return f"| {self.work} | {self.against} | {sizes} | {self.ratio:.3g} | {self.target:.3g}, {verdict} | {self.note} |"
+        sizes = [f"{float(f'{value:.3g}'):,g} {self.unit}" for value in (self.ours, self.theirs)]
+        ratio, target = f"{float(f'{self.ratio:.3g}'):,g}", f"{self.target:.3g}"
+        target += ", met" if self.ratio >= self.target else ", **missed**"
+        return "| " + " | ".join([self.work, self.against, *sizes, ratio, target, self.note]) + " |"
 
 
 HEADER = "| Work | Against | epirand | Other | Ratio | Target | Notes |\n" + "| --- " * 7 + "|"
@@ -45,6 +46,12 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
         result = work()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def timed_in_turn(works: Sequence[Callable[[], Any]], repeats: int) -> list[float]:
+    """The least time of each. Taking turns spreads a shared machine's slow spells over all."""
+    rounds = [[timed(work)[0] for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 @contextmanager

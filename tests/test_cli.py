@@ -38,9 +38,7 @@ def test_simulate_writes_what_the_api_returns(model_file, tmp_path, capsys):
     lines = (out / "moments.csv").read_text().splitlines()
     assert lines[:2] == ["t,state,mean,variance,skewness,kurtosis,mean_se", "0.0,S,0.99,0.0,,,0.0"]
     expected = epirand.simulate(path, samples=512, sampler="sobol", seed=3)
-    pd.testing.assert_frame_equal(
-        pd.read_csv(out / "moments.csv"), expected, rtol=1e-13, atol=0
-    )
+    pd.testing.assert_frame_equal(pd.read_csv(out / "moments.csv"), expected, rtol=1e-13, atol=0)
     assert contents(out)["moments.png"].startswith(b"\x89PNG")
     printed = capsys.readouterr()
     assert "512 sobol members" in printed.out
@@ -89,7 +87,10 @@ def test_a_file_that_cannot_be_written_leaves_the_others(model_file, tmp_path, c
         == 1
     )
     assert "a folder has that name" in capsys.readouterr().err
-    assert sorted(os.listdir(tmp_path / "out")) == ["moments.csv", "moments.png"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "moments.csv",
+        "moments.png",
+    ]
     assert (tmp_path / "out" / "moments.csv").read_text() == "earlier"
 
 

@@ -116,7 +116,8 @@ def test_a_code_page_is_not_guessed(load):
 )
 def test_names_are_plain_names(load, name):
     model = load(
-        f"states: {{x: 0}}\nparameters: {{{name}: 3}}\nequations: {{x: {name}}}\ntime: {{end: 1, step: 1}}"
+        f"states: {{x: 0}}\nparameters: {{{name}: 3}}\n"
+        f"equations: {{x: {name}}}\ntime: {{end: 1, step: 1}}"
     )
     assert column(epirand.simulate(model, samples=1), "x")[-1] == pytest.approx(3)
 

@@ -247,7 +247,8 @@ def test_negative_rates_are_counted_and_kept():
 def test_members_that_blow_up_are_counted():
     model = make({"x": 1}, {"x": "k*x^2"}, {"k": law("uniform", low=0, high=1.25)})
     drawn = random_draws(model.random, 0, range(700))["k"]
-    message = rf"{(drawn > 1).sum()} of 700 members.*member {drawn.argmax()}, blows up at t = {1 / drawn.max():.6g}\.\n.*k = {drawn.max():.9g}"
+    message = rf"{(drawn > 1).sum()} of 700 members.*member {drawn.argmax()}, "
+    message += rf"blows up at t = {1 / drawn.max():.6g}\.\n.*k = {drawn.max():.9g}"
     with pytest.raises(epirand.EpirandError, match=message):
         epirand.simulate(model, samples=700)
 
@@ -257,7 +258,7 @@ def test_members_that_blow_up_are_counted():
     [
         ("sqrt(k - t)", r"40 of 40 members.*NaN or infinite at t = 0\.5"),
         ("log(k - 2)", r"40 of 40 members.*NaN or infinite at t = 0\."),
-        ("k - 2*step(x - 1.1)", r"at least.*chatters"),
+        ("k - 2*step(x - 1.1)", r"at least.*chatters.*t = 0\.1"),
         ("400*k*x", r"overflows"),
     ],
 )

@@ -102,6 +102,15 @@ def test_a_damaged_intermediate_is_rebuilt(built, workspace, damage):
     assert workspace.hashes() == built.hashes()
 
 
+def test_a_stale_result_behind_a_current_one_is_not_hidden(workspace):
+    """The draws must be made again, and also feed an intact ensemble whose figure is stale."""
+    shutil.rmtree(workspace.root / ".store/sample")
+    workspace.edit("config/papers/decay.yaml", "caption: The mean", "caption: The average")
+    workspace.edit("config/models/decay.yaml", "inflow: 2", "inflow: 3")
+    assert {"sample", "figures_decay", "manifest"} <= set(workspace.run())
+    assert not workspace.run()
+
+
 def test_a_killed_run_ends_with_the_same_bytes(built, tmp_path):
     """Also a second cold run, at another path and on another number of cores."""
     workspace = Workspace.create(tmp_path / "somewhere else")

@@ -50,8 +50,8 @@ findings:
     text: >-
       Table 8 holds no central moments, and Table 10 inherits that: at t = 0 it prints the mean's
       fourth power. Tried: the raw fourth moment, the central one plus the mean's fourth power,
-      and small whole multiples of the terms of the usual expansion. None gives the maxima at
-      days 30 and 36 together with the minima of Table 10.
+      and small whole multiples of the terms of the usual expansion. The best of these is still
+      4 % from the maxima of Table 8 and the minima of Table 10.
   read_off:
     kind: uncheckable
     text: Read by eye off a figure of one unseeded member, or of another study.

@@ -23,9 +23,12 @@ wildcard_constraints:
 
 
 def inputs_of(task):
-    """A key says whether an input is current, so its time must not count."""
-    stale = [str(STALE_MARK)] if task.path in PLAN.stale else []
-    return [*map(ancient, task.inputs), *stale]
+    """Keys say what is current, so times must not count."""
+    if task.path in PLAN.stale:
+        return [*task.inputs, str(STALE_MARK)]
+    # Snakemake stops judging the jobs that follow a job which must run, and an ancient input
+    # would hide a stale one among them. So a current task lets go of such inputs.
+    return [ancient(path) for path in task.inputs if path not in PLAN.unsettled]
 
 
 def stored(stage):

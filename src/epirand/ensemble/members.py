@@ -12,7 +12,7 @@ from epirand.errors import EpirandError
 from epirand.model.evaluation import Array
 
 Indices = NDArray[np.intp]
-_MOST_WASTE = 400_000
+_MOST_WASTE = 1_200_000
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ class Ensemble:
             self.tally.add(tally)
             if progress:
                 progress(tally.members)
-            if tally.cut_short:
+            if self.tally.cut_short:
                 break
             if self.tally.failed or moments is None:
                 continue

@@ -48,6 +48,8 @@ class Plan:
         self.store, self.tasks = store_folder, tasks
         self.by_path = {task.path: task for task in tasks}
         self.stale: set[str] = set()
+        # What is stale, or has something stale behind it. Tasks come after their inputs.
+        self.unsettled: set[str] = set()
 
     def of(self, *stages: str) -> list[Task]:
         return [task for task in self.tasks if task.stage in stages]
@@ -58,8 +60,8 @@ class Plan:
     def find_stale(self) -> None:
         """Mark the results that are out of date or damaged, and what is damaged behind them.
 
-        Snakemake judges a file that exists by its time alone. So a stale task gets an input that
-        is newer than its output, and all other inputs are ancient.
+        Snakemake judges a file that exists by its time alone, so each is made older than
+        STALE_MARK, which its task then takes as an input.
         """
         waiting = [task for task in self.tasks if task.files and not _is_current(task)]
         self.stale = {task.path for task in waiting}
@@ -71,6 +73,9 @@ class Plan:
                 if store.intact_size(Path(path), task.key) is None:
                     self.stale.add(path)
                     waiting.append(task)
+        for task in self.tasks:
+            if task.path in self.stale or self.unsettled.intersection(task.inputs):
+                self.unsettled.add(task.path)
         for path in self.stale:
             with suppress(OSError):
                 os.utime(path, (1, 1))

@@ -1,0 +1,108 @@
+"""The docs and the project's files agree with the code."""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from workspace import ROOT
+
+import epirand
+from epirand import limits
+from epirand.pipeline import project
+from epirand.study import quantities, schema
+
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_the_tutorial_runs(tmp_path):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    interpreters = {"sh": ["bash", "-e"], "python": [sys.executable], "yaml": ["tee", "seir.yaml"]}
+    printed = ""
+    for language, text in re.findall(
+        r"(?s)```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text()
+    ):
+        result = subprocess.run(
+            interpreters[language],
+            input=text,
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            text=True,
+        )
+        assert result.returncode == 0, result.stderr
+        printed += result.stdout
+    assert "P(R0 > 1) = 1.000" in printed
+    assert "The expected peak is on day" in printed
+    assert 'id="study-my_study"' in (tmp_path / "work/results/report.html").read_text()
+
+
+def test_generated_numbers_are_those_of_the_reference():
+    refresh = runpy.run_path(ROOT / "docs/refresh.py")
+    for page in refresh["PAGES"]:
+        assert refresh["refreshed"](page) == page.read_text(), "run: python docs/refresh.py"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_stated_limits_are_the_codes():
+    stated = re.findall(r"\| ([\d,]+) \|$", (ROOT / "docs/model-format.md").read_text(), re.M)
+    assert stated == [f"{value:,}" for name, value in vars(limits).items() if name.isupper()]
+
+
+def test_every_config_key_and_function_is_documented():
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", PAGES[1].read_text()))))
+    keys = {
+        key
+        for model in [*schema.Strict.__subclasses__(), *schema.Item.__subclasses__()]
+        for key in model.model_fields
+    }
+    functions = {name[5:] for name in dir(quantities._Functions) if name.startswith("call_")}
+    assert (keys | functions) - words == set()
+
+
+def test_environment_and_lock_follow_pyproject():
+    wanted = PYPROJECT["project"]["dependencies"]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda == ["python" + PYPROJECT["project"]["requires-python"], "pip", *wanted]
+    locked = [Requirement(line) for line in (ROOT / "requirements.lock").read_text().splitlines()]
+    for requirement in map(
+        Requirement, wanted + PYPROJECT["project"]["optional-dependencies"]["dev"]
+    ):
+        pins = [
+            next(iter(each.specifier)).version
+            for each in locked
+            if each.name == requirement.name.lower()
+        ]
+        assert pins
+        assert all(pin in requirement.specifier for pin in pins)
+
+
+def test_the_wheel_carries_what_is_copied_from_it():
+    included = PYPROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
+    assert set(included) == {*project.WORKFLOW, *project.SUPPORT, "config"}
+
+
+def test_the_citation_has_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == epirand.__version__
+
+
+def test_no_code_names_a_paper():
+    code = [
+        *ROOT.glob("src/**/*.py"),
+        *ROOT.glob("scripts/*.py"),
+        *ROOT.glob("workflow/rules/*"),
+        ROOT / "Snakefile",
+    ]
+    assert [path for path in code if re.search("(?i)zika|polio|dengue", path.read_text())] == []
