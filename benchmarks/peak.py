@@ -54,6 +54,6 @@ def summary() -> str:
     return (
         f"On zika_pareto the kernel does {rate / 1e9:.1f} GFLOP/s, which is {rate / most:.0%} of "
         f"the {most / 1e9:.1f} that a loop of bare multiply-adds reaches on the same core. "
-        f"A member takes {steps / MEMBERS:.0f} steps, and {recording / (stepping + recording):.0%} of "
-        "the operations go to the 1,001 outputs and their moments."
+        f"A member takes {steps / MEMBERS:.0f} steps, and {recording / (stepping + recording):.0%} "
+        "of the operations go to the 1,001 outputs and their moments."
     )

@@ -147,7 +147,7 @@ def test_the_canonical_form_is_a_fixed_point():
         "t,value\n1,-2.5\n".encode("utf-16"),
         "\ufeffsep=;\r\nT; Value\r\n1;−2.5\r\n;\r\n".encode(),
         b'Cases\n\n"value"\t"t"\n-2.5\t1\n',
-        b"t,value,,\n 1 ,-25e-1,,\n\n",
+        b"t,value,remarks,\n 1 ,-25e-1,fine,\n\n",
     ],
     ids=range(4),
 )
@@ -161,7 +161,7 @@ def test_csv_as_people_save_it(model_file, saved):
         ("t;value\n1;2,5\n", r"line 2.*decimal comma"),
         ("t,value\n1,2,5\n", r"line 2.*decimal comma"),
         ("t,value\n1/2/2020,5\n", r"line 2.*date"),
-        ("t,value,tt\n1,2,3\n", r"line 1: unknown column"),
+        ("t;value\n1;277.072\n", r"line 2.*may separate thousands"),
         ("1,2\n", r"no header row"),
     ],
 )
@@ -174,5 +174,7 @@ def test_printed_values_stay_as_printed(model_file):
     path = model_file("item;label;printed\ntext;'=a;0.50\n")
     assert read_printed(path)["text: =a"].printed == "0.50"
     assert read_rows(path, ["item", "label", "printed"])[0][0].endswith("line 2")
+    with pytest.raises(epirand.EpirandError, match="Did you mean 'finding'"):
+        read_printed(model_file("item,label,printed,findings\n"))
     with pytest.raises(epirand.EpirandError, match="decimal comma"):
         read_printed(model_file("item;label;printed\ntext;a;0,50\n"))

@@ -1,6 +1,7 @@
 """CSV under config/, as editors and spreadsheets save it."""
 
 import csv
+import difflib
 import io
 import re
 from collections.abc import Sequence
@@ -9,13 +10,14 @@ from pathlib import Path
 from epirand.errors import EpirandError, quoted, suggestion
 from epirand.files.text import read_text
 
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(\.[0-9]{3})+")
 _DELIMITERS = ",;\t|"
 # What keeps a spreadsheet from running a cell as a formula.
 _GUARD = re.compile(r"^'(?=[-=+@])")
 
 
 def read_rows(
-    path: Path, required: Sequence[str], optional: Sequence[str] = ()
+    path: Path, required: Sequence[str], optional: Sequence[str] = (), *, numeric: bool = False
 ) -> list[tuple[str, dict[str, str]]]:
     """Each row's place and cells. Empty rows, and titles above the header, are passed over."""
     text = read_text(path)
@@ -31,7 +33,8 @@ def read_rows(
     known = [*required, *optional]
     for name in filter(None, header):
         place = f"{path}, line {header_line + 1}"
-        if name not in known:
+        # A column of remarks is harmless. A misspelt one would be lost without a word.
+        if name not in known and difflib.get_close_matches(name, set(known) - set(header)):
             raise EpirandError(f"{place}: unknown column {quoted(name)}. {suggestion(name, known)}")
         if header.count(name) > 1:
             raise EpirandError(f"{place}: the column '{name}' stands twice. Remove one.")
@@ -47,6 +50,11 @@ def read_rows(
             )
         found = {name: _GUARD.sub("", cell) for name, cell in zip(header, cells, strict=False)}
         for name in required:
+            if numeric and delimiter == ";" and _GROUPED.fullmatch(found.get(name, "")):
+                raise EpirandError(
+                    f"{place}: with ';' between cells, the point in '{found[name]}' may separate "
+                    "thousands. Remove it if so, or else put commas between the cells."
+                )
             if not found.get(name):
                 raise EpirandError(f"{place}: the cell '{name}' is empty. Fill it in.")
         rows.append((place, {name: found.get(name, "") for name in known}))

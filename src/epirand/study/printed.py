@@ -57,7 +57,7 @@ def read_printed(path: Path) -> dict[str, Printed]:
 
 def read_observed(path: Path) -> list[list[float]]:
     points = []
-    for place, cells in read_rows(path, OBSERVED_COLUMNS):
+    for place, cells in read_rows(path, OBSERVED_COLUMNS, numeric=True):
         try:
             if found := next((c for c in cells.values() if _DATE.search(c)), None):
                 raise EpirandError(f"{quoted(found)} may be a date. Give a plain number.")
