@@ -21,17 +21,13 @@ _SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "all"]
 _REPEATS = 3
 
 
-def _fresh(folder: Path, *, beyond: bool = True) -> Path:
+def _fresh(folder: Path) -> Path:
     shutil.rmtree(folder, ignore_errors=True)
     for name, source in project.files_of(
         project.shipped_root(), (*project.WORKFLOW, "config")
     ).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(source, folder / name)
-    for study in [] if beyond else folder.glob("config/papers/*.yaml"):
-        study.write_text(
-            study.read_text().partition("\nbeyond:")[0] + "\nbeyond: {enabled: false}\n"
-        )
     return folder
 
 
@@ -62,7 +58,7 @@ def workflow(profile: list[str]) -> Iterator[Comparison]:
         papers, without, whole = timed_in_turn(
             [
                 lambda: run([*_SNAKEMAKE, "papers"], _fresh(folder)),
-                lambda: run(_SNAKEMAKE, _fresh(folder, beyond=False)),
+                lambda: run([*_SNAKEMAKE, "--config", "beyond=false"], _fresh(folder)),
                 lambda: run(_SNAKEMAKE, _fresh(folder)),
             ],
             _REPEATS,

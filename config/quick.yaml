@@ -1,3 +1,4 @@
 # snakemake --cores all --configfile config/quick.yaml
-# Every output, from small ensembles. Its verdicts are weaker, and it does not match the reference.
+# The papers and the report from small ensembles. Verdicts are weaker, and differ from the reference.
 max_samples: 512
+beyond: false

@@ -1,7 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 from helpers import law, make
 from scipy import stats
+from workspace import SMALL_CONFIG
 
 from epirand.audit.tolerance import Paper, compare, digit_tolerance
 from epirand.ensemble.moments import Moments
@@ -9,6 +12,9 @@ from epirand.model.canonical import to_document
 from epirand.study.quantities import compute
 from epirand.study.sources import Sources
 
+ERRATA = re.findall(
+    r"(?s)errata:.*(?=findings:)", (SMALL_CONFIG / "papers/decay.yaml").read_text()
+)[0]
 PAPER = Paper(samples=100_000, digits=4)
 MODEL = to_document(make({"x": 0}, {"x": "k"}, {"k": law("normal", mean=0, sd=1)}, end=4, step=1))
 
@@ -120,7 +126,7 @@ def test_each_verdict_is_given(built):
             ),
         ),
         (
-            ("config/papers/decay.yaml", "{inflow: 1}", "{inflow: 2}"),
+            ("config/papers/decay.yaml", ERRATA, ""),
             dict.fromkeys(["1 / ODE", "2 / ODE", "1 / Mean"], "differs"),
         ),
         (("config/papers/decay.csv", "4.311", "4.312"), {"1 / ODE": "near"}),

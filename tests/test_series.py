@@ -171,3 +171,17 @@ def test_formulas_give_the_curves(load):
         )
         values = evaluate([parse(row.formula)], {"t": curve["t"].to_numpy()}, len(curve))[0]
         np.testing.assert_allclose(values, curve["value"], rtol=1e-8, atol=1e-13)
+
+
+@pytest.mark.parametrize(("base", "message"), [("k", "degree"), ("pi", "not a finite")])
+def test_repeated_squaring_is_refused(base, message):
+    squares = {"d0": base} | {f"d{i}": f"d{i - 1}*d{i - 1}" for i in range(1, 60)}
+    parameters = {"k": law("uniform", low=1, high=2)}
+    with pytest.raises(epirand.EpirandError, match=message):
+        epirand.expand(make({"x": 1}, {"x": "d59*x"}, parameters, definitions=squares))
+
+
+def test_a_huge_power_is_refused():
+    parameters = dict.fromkeys("abcdefgh", law("uniform", low=1, high=2))
+    with pytest.raises(epirand.EpirandError, match="limit of 20,000,000 terms"):
+        epirand.expand(make({"x": 1}, {"x": f"({' + '.join(parameters)})^90*x"}, parameters))

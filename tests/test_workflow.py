@@ -141,11 +141,12 @@ def test_a_full_disk_leaves_nothing_half_written(built, workspace):
     workspace.run("--dry-run")
 
     def fill_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (15_000, 15_000))
 
-    failed = workspace.python("scripts/sample.py", "outbreak.ensemble.as_run", preexec_fn=fill_disk)
-    assert "cannot write" in failed.stderr
-    assert not list((workspace.root / ".store/sample").iterdir())
+    assert workspace.snakemake("--quiet", "all", preexec_fn=fill_disk).returncode != 0
+    assert any("cannot write" in log.read_text() for log in workspace.root.glob("logs/*/*.log"))
+    assert not list((workspace.root / ".store").glob("*/.*partial"))
+    assert not stored(workspace, "sample")
     workspace.run()
     assert workspace.hashes() == built.hashes()
 
@@ -206,3 +207,20 @@ def test_a_failed_rule_logs_its_traceback(workspace):
     assert workspace.snakemake().returncode != 0
     logs = [path.read_text() for path in (workspace.root / "logs/integrate").iterdir()]
     assert any("Traceback" in log and "members failed" in log for log in logs)
+
+
+def test_unusual_models_join_by_config_alone(workspace):
+    models = {
+        "names": "states: {mean: 1, β: sd}\nparameters: {sd: {distribution: gamma, mean: 1, cv: 0.1}}\n"
+        "equations: {mean: -mean, β: 0}\ninfection: {new: {mean: 0.5*mean}}",
+        "fixed": "states: {x: 1}\nequations: {x: -x}",
+        "noisy": "states: {x: 1}\nparameters: {r: 1}\nequations: {x: r*x}\nnoise: {r: 0.1}",
+    }
+    for name, text in models.items():
+        grid = "\ntime: {end: 1, step: 0.5, dt: 0.01}"
+        (workspace.root / f"config/models/{name}.yaml").write_text(text + grid)
+        (workspace.root / f"config/papers/{name}.yaml").write_text(f"model: {name}.yaml")
+    ran = workspace.run("--config", f"studies=[{', '.join(models)}]", "max_samples=256")
+    assert [rule for rule in ran if rule.startswith("extras")] == ["extras_names"]
+    assert workspace.table("names", "table_1")["Minimum"][0] == pytest.approx(0.36787944117)
+    assert workspace.table("names", "reproduction_number")["Value"][0] == pytest.approx(1 / 3)

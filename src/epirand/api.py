@@ -123,12 +123,14 @@ def expand(
     order: int | None = None,
     pade: Sequence[str | tuple[int, int]] = (),
     variance: bool = False,
+    progress: Callable[[int], object] | None = None,
 ) -> Expansion:
     """Expand the solution about t = 0 by the random differential transform (RDTM).
 
     The mean is Σ E[U(k)] t^k up to `order`, which by default is 4 or what `pade` needs. Each of
     `pade`, such as "3/2" or (3, 2), adds that Laplace–Padé modification. `variance` adds
-    Σ Cov[U(i), U(j)] t^(i+j) for i and j up to `order`, and its modifications.
+    Σ Cov[U(i), U(j)] t^(i+j) for i and j up to `order`, and its modifications. `progress` is
+    called with 1 after each order.
     """
     model = _model(model)
     wanted = [pade] if isinstance(pade, str) else pade
@@ -140,7 +142,7 @@ def expand(
     require_whole("the order", order, 0, limits.EXPANSION_ORDER)
     for each in orders:
         terms_needed(each, order)
-    transform = Transform(model, order)
+    transform = Transform(model, order, progress)
     series = {(state, "mean"): transform.mean(state) for state in model.states}
     nominal = Transform(model.at_means(), order)
     rows = [

@@ -166,7 +166,9 @@ def _r0(result: Json) -> tuple[Table, Plot]:
     table = Table(
         caption, ["Statistic", "Value"], [[name, Number(v)] for name, v in values.items()]
     )
-    counts, edges = np.histogram(draws, 60, tuple(np.quantile(draws, [0.0005, 0.995])))
+    # A little wider, in case no random parameter reaches R0.
+    least, most = np.quantile(draws, [0.0005, 0.995]) * [0.999, 1.001]
+    counts, edges = np.histogram(draws, 60, (least, most))
     x, heights = np.repeat(edges, 2)[1:-1], np.repeat(counts / len(draws) / np.diff(edges), 2)
     top = np.array([0, 1.05 * heights.max()])
     lines = [

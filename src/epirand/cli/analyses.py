@@ -54,7 +54,10 @@ def simulate(args: Namespace) -> int:
 
 def expand(args: Namespace) -> int:
     model = _start(args)
-    result = api.expand(model, order=args.order, pade=args.pade, variance=args.variance)
+    with _progress(args.order, "orders") as bar:
+        result = api.expand(
+            model, order=args.order, pade=args.pade, variance=args.variance, progress=bar.update
+        )
     solution = None
     # The series is worth having even where the solution does not reach the end.
     with suppress(EpirandError):
@@ -103,8 +106,8 @@ def _start(args: Namespace) -> Model:
     return model
 
 
-def _progress(members: int) -> "tqdm[Any]":
-    return tqdm(total=members, unit=" members", unit_scale=True, leave=False, disable=None)
+def _progress(total: int | None, unit: str = "members") -> "tqdm[Any]":
+    return tqdm(total=total, unit=f" {unit}", leave=False, disable=None)
 
 
 def _write(folder: Path, frames: Mapping[str, pd.DataFrame], plot_name: str, plot: Plot) -> str:

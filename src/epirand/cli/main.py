@@ -14,6 +14,13 @@ from epirand.errors import EpirandError, EpirandWarning
 _INTERRUPTED = 130
 
 
+def count(text: str) -> int:
+    """Takes 1e5 too. argparse shows this function's name when it refuses a value."""
+    if not float(text).is_integer():
+        raise ValueError(text)
+    return int(float(text))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="epirand", description="Epidemic models with random parameters.", allow_abbrev=False
@@ -36,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
     def sampling(added: argparse.ArgumentParser, samples: int, meaning: str) -> None:
         default = "(default: %(default)s)"
         added.add_argument(
-            "--samples", type=int, default=samples, metavar="N", help=f"{meaning} {default}"
+            "--samples", type=count, default=samples, metavar="N", help=f"{meaning} {default}"
         )
         added.add_argument(
             "--seed", type=int, default=0, metavar="S", help=f"random seed {default}"

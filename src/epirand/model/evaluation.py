@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from epirand import limits
 from epirand.errors import EpirandError
 from epirand.model.expression import Expr, fold
 
@@ -90,7 +91,11 @@ def apply_exactly(function: str, *args: Fraction) -> Fraction:
     if function == "div" and args[1] == 0:
         raise EpirandError("it divides by zero.")
     if function in _EXACT and function != "pow":
-        return Fraction(_EXACT[function](*args))
+        exact = Fraction(_EXACT[function](*args))
+        if max(map(int.bit_length, exact.as_integer_ratio())) <= limits.CONSTANT_BITS:
+            return exact
+        # Rounded, or repeated squaring would double its length without end.
+        function, args = "mpf", (exact,)
     import mpmath
 
     with mpmath.workdps(WORKING_DIGITS):
@@ -101,7 +106,9 @@ def apply_exactly(function: str, *args: Fraction) -> Fraction:
             value = mpmath.inf
         if not isinstance(value, mpmath.mpf) or not abs(value) < 1e300:
             shown = ", ".join(f"{to_float(arg):g}" for arg in args)
-            raise EpirandError(f"{function}({shown}) is not a finite real number.")
+            raise EpirandError(
+                f"{function.replace('mpf', '')}({shown}) is not a finite real number."
+            )
         return from_mpmath(value if abs(value) > 1e-300 else mpmath.mpf(0))
 
 

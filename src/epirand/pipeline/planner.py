@@ -71,7 +71,7 @@ class _StudyTasks:
         self.graph, self.study, self.settings, self.style = graph, study, settings, style
         quantities = [row["quantity"] for row in study.rows if row["quantity"]]
         self.audited = {reference for quantity in quantities for reference in references(quantity)}
-        shown = _needs(study.tables, study.figures, study.extra_tables)
+        shown = _needs(study.tables, study.figures, study.extra_tables if study.goes_beyond else {})
         needs = {name: self.audited | shown.get(name, set()) for name in study.readings}
         self.runs = RunTasks(graph, study, settings, needs)
 

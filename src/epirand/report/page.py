@@ -54,6 +54,7 @@ def report_page(
         studies=views,
         titles={view["name"]: view["title"] for view in views},
         rows=rows,
+        goes_beyond=any(view["extra_figures"] for view in views),
         scores=scoreboard(rows),
         marks=_MARKS,
         settings=settings,

@@ -1,7 +1,7 @@
 """The random differential transform: coefficients as polynomials in the parameters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
 
@@ -27,6 +27,17 @@ class NotPolynomial(EpirandError):
         )
 
 
+def _product(factors: Sequence[Polynomial], ring: Ring) -> Polynomial:
+    """Refused before any work if its degree, or the terms that this allows, are too many."""
+    degree = sum(max(int(factor.raw.total_degree()), 0) for factor in factors)
+    if degree > limits.EXPONENT:
+        raise too_large("for the degree of a term", limits.EXPONENT)
+    names = len({name for factor in factors for name in factor.names})
+    if min(math.comb(degree + names, names), math.prod(map(len, factors))) > limits.EXPANSION_TERMS:
+        raise too_large("terms", limits.EXPANSION_TERMS)
+    return reduce(Polynomial.__mul__, factors, ring.constant(Fraction(1)))
+
+
 def as_polynomials(roots: Sequence[Expr], ring: Ring) -> list[Polynomial | None]:
     """None for an expression with a name that the ring lacks."""
 
@@ -41,17 +52,17 @@ def as_polynomials(roots: Sequence[Expr], ring: Ring) -> list[Polynomial | None]
             raise NotPolynomial(expr, last.names)
         if len(args) < len(found):
             return None
-        if expr.op in ("add", "mul", "neg"):
-            return Polynomial(ring, ARITHMETIC[expr.op](*args).raw)
         constants = [value for arg in args if (value := arg.constant) is not None]
         if len(constants) == len(args):
             return ring.constant(apply_exactly(expr.value or expr.op, *constants))
+        if expr.op in ("add", "neg"):
+            return Polynomial(ring, ARITHMETIC[expr.op](*args).raw)
+        if expr.op == "mul":
+            return _product(args, ring)
         if expr.op == "div":
             return args[0] * ring.constant(apply_exactly("div", Fraction(1), constants[-1]))
         if expr.op == "pow" and args[1].constant in range(limits.EXPONENT + 1):
-            return reduce(
-                Polynomial.__mul__, [args[0]] * int(constants[-1]), ring.constant(Fraction(1))
-            )
+            return _product([args[0]] * int(constants[-1]), ring)
         raise NotPolynomial(expr, sorted({name for arg in args for name in arg.names}))
 
     return ex.fold(roots, combine)
@@ -60,7 +71,9 @@ def as_polynomials(roots: Sequence[Expr], ring: Ring) -> list[Polynomial | None]
 class Transform:
     """`coefficients[state][k]` is U(k), the coefficient of t^k, for k up to `order`."""
 
-    def __init__(self, model: Model, order: int) -> None:
+    def __init__(
+        self, model: Model, order: int, progress: Callable[[int], object] | None = None
+    ) -> None:
         require_whole("the order", order, 0, limits.EXPANSION_ORDER)
         if model.noise:
             raise EpirandError(
@@ -88,6 +101,8 @@ class Transform:
             recurrence.advance()
             sizes.append(1 + sum(len(s[-1] or ()) for s in recurrence.series[: self.tape.states]))
             _refuse_early(sizes, order)
+            if progress:
+                progress(1)
         zero = self.ring.constant(Fraction(0))
         self.coefficients = {
             state: [value or zero for value in series]

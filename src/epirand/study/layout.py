@@ -11,7 +11,9 @@ from epirand.model.model import Model
 from epirand.model.parser import parse_number
 from epirand.model.printing import number_text, to_text
 from epirand.study.quantities import parsed
+from epirand.study.readings import Reading
 from epirand.study.schema import FigureSpec, PanelSpec, TableSpec
+from epirand.study.sources import STATISTICS
 
 Json = dict[str, Any]
 _MOST_ROWS = 5000
@@ -24,18 +26,19 @@ _KEYS_BY_LAYOUT = {
 }
 
 
-def for_state(quantity: str, state: str | None, model: Model) -> str:
-    """`run` becomes `run.state`, and `run.mean` becomes `run.mean.state`."""
-    expr = parsed(quantity)
-    complete = (*model.states, *model.parameters)
+def for_state(quantity: str, state: str | None, reading: Reading) -> str:
+    """`run` becomes `run.state`, and an ensemble's `run.mean` becomes `run.mean.state`."""
 
     def completed(part: ex.Expr, args: list[ex.Expr]) -> ex.Expr:
-        rest = str(part.value).partition(".")[2]
-        if part.op == "name" and state and rest.rpartition(".")[2] not in complete:
-            return ex.name(f"{part.value}.{state}")
-        return ex.node(part.op, args, part.value)
+        head, _, rest = str(part.value).partition(".")
+        if part.op != "name" or not state or head in reading.models:
+            return ex.node(part.op, args, part.value)
+        of_ensemble = head in reading.runs and reading.runs[head].method == "ensemble"
+        is_statistic = rest in STATISTICS or rest not in reading.model.states
+        lacks_state = not rest or (of_ensemble and "." not in rest and is_statistic)
+        return ex.name(f"{part.value}.{state}") if lacks_state else part
 
-    return to_text(ex.fold([expr], completed)[0])
+    return to_text(ex.fold([parsed(quantity)], completed)[0])
 
 
 def chosen_states(states: Sequence[str], model: Model) -> list[str]:
@@ -49,7 +52,7 @@ def _headed(template: str, state: str) -> str:
     return template.replace("{state}", symbol_label(state))
 
 
-def table_layout(spec: TableSpec, model: Model) -> Json:
+def table_layout(spec: TableSpec, reading: Reading) -> Json:
     """A cell is a label, or a quantity with its format."""
     allowed = {"caption", "assumes", "layout", "format", "formats"}
     allowed |= set(_KEYS_BY_LAYOUT.get(spec.layout, ("rows",)))
@@ -61,7 +64,7 @@ def table_layout(spec: TableSpec, model: Model) -> Json:
             "rows": list(spec.rows.items()),
             "claims": spec.claims.model_dump(),
         }
-    header, rows = _grid(spec, model)
+    header, rows = _grid(spec, reading)
     if not rows or len(header) < 2 or any(len(row) != len(header) for row in rows):
         raise EpirandError("it needs rows, each with one cell for each of two or more headings.")
     formats = dict(spec.formats)
@@ -79,10 +82,10 @@ def table_layout(spec: TableSpec, model: Model) -> Json:
     return {"layout": "grid", "header": header, "cells": cells}
 
 
-def _grid(spec: TableSpec, model: Model) -> tuple[list[str], list[list[str]]]:
+def _grid(spec: TableSpec, reading: Reading) -> tuple[list[str], list[list[str]]]:
     if spec.layout == "grid":
         return spec.header, spec.cells
-    states = chosen_states(spec.states, model)
+    states = chosen_states(spec.states, reading.model)
     if spec.layout == "times":
         if spec.times is None or len(spec.states) != 1:
             raise EpirandError("the layout times needs 'times' and one of 'states'. Add them.")
@@ -90,7 +93,7 @@ def _grid(spec: TableSpec, model: Model) -> tuple[list[str], list[list[str]]]:
         if step <= 0 or end / step > _MOST_ROWS:
             raise EpirandError(f"its times need a positive step, and at most {_MOST_ROWS} rows.")
         times = [number_text(index * step) for index in range(end // step + 1)]
-        curves = [for_state(curve, states[0], model) for curve in spec.columns.values()]
+        curves = [for_state(curve, states[0], reading) for curve in spec.columns.values()]
         return ["{t}", *spec.columns], [
             [f"={t}", *(f"=at({c}, {t})" for c in curves)] for t in times
         ]
@@ -100,7 +103,7 @@ def _grid(spec: TableSpec, model: Model) -> tuple[list[str], list[list[str]]]:
         ["State" if spec.columns else "Statistic", *(_headed(spec.heading, s) for s in states)]
     ]
     for label, quantity in (spec.rows or spec.columns).items():
-        lines.append([label, *("=" + for_state(quantity, state, model) for state in states)])
+        lines.append([label, *("=" + for_state(quantity, state, reading) for state in states)])
     header, *rows = [list(line) for line in zip(*lines, strict=True)] if spec.columns else lines
     return header, rows
 
@@ -116,18 +119,18 @@ def cell_positions(table: Json) -> dict[str, tuple[int, int]]:
     return positions
 
 
-def figure_layout(spec: FigureSpec, model: Model, observed: Callable[[str], Any]) -> Json:
+def figure_layout(spec: FigureSpec, reading: Reading, observed: Callable[[str], Any]) -> Json:
     panels = []
     for panel in spec.panels:
         named = panel.states or panel.split
-        states: list[Any] = chosen_states(panel.states, model) if named else [None]
+        states: list[Any] = chosen_states(panel.states, reading.model) if named else [None]
         for shown in [[state] for state in states] if panel.split else [states]:
-            panels.append(_panel(panel, shown, model, observed))
+            panels.append(_panel(panel, shown, reading, observed))
     return {"panels": panels, "columns": spec.columns}
 
 
 def _panel(
-    spec: PanelSpec, states: list[Any], model: Model, observed: Callable[[str], Any]
+    spec: PanelSpec, states: list[Any], reading: Reading, observed: Callable[[str], Any]
 ) -> Json:
     """With several states the colour tells the state, and otherwise the curve."""
     if not (spec.curves or spec.bands or spec.densities or spec.observed):
@@ -139,11 +142,11 @@ def _panel(
             label = curve.label
             if several:
                 label = ", ".join(filter(None, [_headed(spec.heading, state), label]))
-            colour = model.state_names.index(state) if several else index
+            colour = reading.model.state_names.index(state) if several else index
             dash = position if several and len(spec.curves) == 1 else index
             lines.append(
                 {
-                    "of": curve.of if spec.densities else for_state(curve.of, state, model),
+                    "of": curve.of if spec.densities else for_state(curve.of, state, reading),
                     "label": label,
                     "colour": colour if curve.colour is None else curve.colour,
                     "dash": dash if curve.dash is None else curve.dash,
@@ -151,15 +154,16 @@ def _panel(
                 }
             )
     bands = [
-        band.model_dump() | {k: for_state(getattr(band, k), state, model) for k in ("low", "high")}
+        band.model_dump()
+        | {k: for_state(getattr(band, k), state, reading) for k in ("low", "high")}
         for state in states
         for band in spec.bands
     ]
     own_title = _headed(spec.heading, states[0]) if len(states) == 1 and states[0] else ""
     return spec.model_dump(include={"spans", "until", "origin", "per_unit", "log_y"}) | {
         "title": spec.title or own_title,
-        "x": spec.x or time_label(model),
-        "y": spec.y or value_label(model),
+        "x": spec.x or time_label(reading.model),
+        "y": spec.y or value_label(reading.model),
         "lines": [] if spec.densities else lines,
         "densities": lines if spec.densities else [],
         "bands": bands,

@@ -60,8 +60,9 @@ class Reading:
             model = model.patched(patch.part("model"))
             rest = {key: value for key, value in (patch.data or {}).items() if key != "model"}
             study = study.patched(Document(rest, patch.places))
-        self.document, self.spec = study, validated(StudySpec, study)
-        self.models = {BASE_SCENARIO: build_model(model)}
+        self.spec = validated(StudySpec, study)
+        self.model = build_model(model)
+        self.models = {BASE_SCENARIO: self.model}
         for name in self.spec.scenarios:
             if name in self.models or name in self.spec.runs:
                 raise study.error(("scenarios", name), f"the name '{name}' is taken. Rename it.")

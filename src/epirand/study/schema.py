@@ -110,6 +110,7 @@ class Settings(Strict):
     samples: Annotated[Count, Field(ge=2)] = 100_000
     max_samples: Annotated[Count, Field(ge=64)] = limits.SAMPLES
     seed: Whole = 1
+    beyond: bool = True
     shards: Count = 1
     threads: Annotated[Count, Field(le=1024)] = 1
     store: Annotated[str, Field(min_length=1)] = ".store"

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from epirand.beyond.reproduction_number import reproduction_number
 from epirand.errors import EpirandError, quoted, suggestion
 from epirand.figures.from_config import check_plot
 from epirand.files.csv_writer import csv_bytes
@@ -67,7 +68,10 @@ class Study:
         with located(document, ("beyond",)):
             explored = self.readings["corrected"].models[spec.beyond.scenario]
             layout.chosen_states([*spec.beyond.states, *spec.beyond.scan], explored)
-            self.goes_beyond = spec.beyond.enabled and bool(explored.random) and not explored.noise
+            wanted = settings.beyond and spec.beyond.enabled
+            self.goes_beyond = wanted and bool(explored.random) and not explored.noise
+            if self.goes_beyond and explored.infection:
+                reproduction_number(explored.at_means(), {}, 1)
             if spec.beyond.scan:
                 Transform(explored, 1)
 
@@ -80,12 +84,12 @@ class Study:
         items = {}
         for name, spec in specs.items():
             with located(self.document, (*section, name)):
-                model = self.readings["as_run"].models[BASE_SCENARIO]
+                as_run = self.readings["as_run"]
                 is_figure = section == ("figures",)
                 if is_figure:
-                    item = layout.figure_layout(spec, model, self.observations)
+                    item = layout.figure_layout(spec, as_run, self.observations)
                 else:
-                    item = layout.table_layout(spec, model)
+                    item = layout.table_layout(spec, as_run)
                 for version, laid_out in self.versions(name, item, spec).items():
                     try_out = check_plot if is_figure else check_table
                     try_out(laid_out, self.trials[laid_out["reading"]])
