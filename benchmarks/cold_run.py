@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import chdir
 from pathlib import Path
 
-from ensembles import loop_time
+from ensembles import loop_of
 from measure import Comparison, cores, run, timed, timed_in_turn
 
 from epirand.pipeline import project
@@ -55,11 +55,12 @@ def workflow(profile: list[str]) -> Iterator[Comparison]:
     with tempfile.TemporaryDirectory() as temporary, cores(2):
         folder, empty = Path(temporary, "project"), Path(temporary, "empty")
         seconds, jobs, largest = _jobs_one_by_one(_fresh(folder))
-        papers, without, whole = timed_in_turn(
+        papers, without, whole, loop = timed_in_turn(
             [
                 lambda: run([*_SNAKEMAKE, "papers"], _fresh(folder)),
                 lambda: run([*_SNAKEMAKE, "--config", "beyond=false"], _fresh(folder)),
                 lambda: run(_SNAKEMAKE, _fresh(folder)),
+                loop_of(1000),
             ],
             _REPEATS,
         )
@@ -68,7 +69,7 @@ def workflow(profile: list[str]) -> Iterator[Comparison]:
         idle, nothing = timed_in_turn(
             [lambda: run(_SNAKEMAKE, folder), lambda: run(_SNAKEMAKE, empty)], 7
         )
-    yield Comparison("cold run, two cores", "solve_ivp, 5,000 members", whole, loop_time(), 1)
+    yield Comparison("cold run, two cores", "solve_ivp, 5,000 members", whole, 5 * loop, 1)
     note = f"the target `papers` takes {papers:.1f} s"
     yield Comparison("cold run", "the same without `beyond`", whole, without, 1 / 1.5, note=note)
     yield Comparison("largest job", "1 GB", largest, 1000, 1, "MB")

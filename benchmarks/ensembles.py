@@ -54,29 +54,31 @@ def distance(means: np.ndarray, reference: np.ndarray) -> float:
     )
 
 
-def peer_time(peer: Peer, task: Problem, reference: np.ndarray) -> tuple[float, str]:
-    """At the loosest power of ten that is accurate enough."""
-    for exponent in range(5, 17):
+def matched(peer: Peer, task: Problem, reference: np.ndarray) -> tuple[peers.Solver, str]:
+    """The peer at the loosest power of ten that is accurate enough."""
+    for exponent in range(6, 17):
         building, solver = timed(lambda tolerance=10.0**-exponent: peer(task, tolerance))
         error = distance(solver(task.draws(_CHECKED_MEMBERS))[0], reference)
         if error <= ACCURACY:
-            draws = task.draws(_PEER_MEMBERS[peer])
-            seconds, _ = timed(lambda: solver(draws), 2)  # noqa: B023
-            note = f"tolerance 1e-{exponent}, error {error:.0e}"
-            note += f", compiles in {building:.2f} s" * (peer is not peers.scipy_loop)
-            return seconds * MEMBERS / draws.shape[1], note
+            compiling = f", compiles in {building:.2f} s" * (peer is not peers.scipy_loop)
+            return solver, f"tolerance 1e-{exponent}, error {error:.0e}{compiling}"
     raise RuntimeError(f"{_NAMES[peer]} does not reach the accuracy")
+
+
+def peer_time(peer: Peer, task: Problem, reference: np.ndarray) -> tuple[float, str]:
+    (solver, note), draws = matched(peer, task, reference), task.draws(_PEER_MEMBERS[peer])
+    return timed(lambda: solver(draws), 2)[0] * MEMBERS / draws.shape[1], note
 
 
 def reference_means(task: Problem) -> np.ndarray:
     return peers.scipy_loop(task, 1e-13)(task.draws(_CHECKED_MEMBERS))[0]
 
 
-def loop_time() -> float:
-    """The solve_ivp loop on 5,000 members: the yardstick of the cold run."""
+def loop_of(members: int) -> Callable[[], object]:
+    """The solve_ivp loop at matched accuracy: the yardstick of the cold run."""
     task = problem(problems.zika_pareto)
-    with cores(1):
-        return peer_time(peers.scipy_loop, task, reference_means(task))[0] * 5000 / MEMBERS
+    solver, _ = matched(peers.scipy_loop, task, reference_means(task))
+    return lambda: solver(task.draws(members))
 
 
 def ode() -> Iterator[Comparison]:

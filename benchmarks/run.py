@@ -37,6 +37,8 @@ def plot(results: list[Comparison]) -> None:
 
 
 def main() -> None:
+    libraries = ("numpy", "scipy", "sympy", "llvmlite", "python-flint", "heyoka", "diffrax", "jax")
+    versions = ", ".join(f"{name} {version(name)}" for name in libraries)
     results: list[Comparison] = []
     profile: list[str] = []
     # The workflow goes first, while this process is small: a job's peak memory includes it.
@@ -50,8 +52,6 @@ def main() -> None:
     cpu = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [
         "an unknown CPU"
     ]
-    libraries = ("numpy", "scipy", "sympy", "llvmlite", "python-flint", "heyoka", "diffrax", "jax")
-    versions = ", ".join(f"{name} {version(name)}" for name in libraries)
     machine = (
         f"Measured on {len(cpu)} cores of {cpu[0]}, Python {platform.python_version()}, {versions}."
     )

@@ -7,6 +7,7 @@ from scipy import integrate, stats
 
 from epirand.errors import EpirandError
 from epirand.model.moments import raw_moment
+from epirand.sampling import sobol
 from epirand.sampling.design import Design
 from epirand.sampling.draws import blocks, random_draws
 from epirand.sampling.quantiles import density, quantile
@@ -94,3 +95,13 @@ def test_draws_follow_their_laws_independently(sampler):
     a, b = (np.concatenate([block.draws[name] for block in drawn]) for name in "ab")
     assert stats.kstest(a, LAWS[2][1].cdf).pvalue > 0.001
     assert abs(np.corrcoef(a, b)[0, 1]) < 4 / np.sqrt(len(a))
+
+
+@given(
+    st.integers(1, 60), st.integers(0, 2**62), st.lists(st.integers(1, 700), min_size=1, max_size=3)
+)
+def test_sobol_points_are_scipys(dimensions, seed, sizes):
+    assert sobol._directions(dimensions) is not None
+    ours = np.hstack(list(sobol.sobol_points(dimensions, seed, 3, sizes)))
+    theirs = np.hstack(list(sobol._from_scipy(dimensions, np.random.default_rng([seed, 3]), sizes)))
+    assert (ours == theirs + 2.0**-33).all()

@@ -211,7 +211,8 @@ def test_a_failed_rule_logs_its_traceback(workspace):
 
 def test_unusual_models_join_by_config_alone(workspace):
     models = {
-        "names": "states: {mean: 1, β: sd}\nparameters: {sd: {distribution: gamma, mean: 1, cv: 0.1}}\n"
+        "names": "states: {mean: 1, β: sd}\n"
+        "parameters: {sd: {distribution: gamma, mean: 1, cv: 0.1}}\n"
         "equations: {mean: -mean, β: 0}\ninfection: {new: {mean: 0.5*mean}}",
         "fixed": "states: {x: 1}\nequations: {x: -x}",
         "noisy": "states: {x: 1}\nparameters: {r: 1}\nequations: {x: r*x}\nnoise: {r: 0.1}",

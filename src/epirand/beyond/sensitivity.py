@@ -15,7 +15,8 @@ from epirand.errors import EpirandError
 from epirand.model.evaluation import Array
 from epirand.model.model import Model
 from epirand.sampling.design import SCRAMBLINGS, Design, require_whole
-from epirand.sampling.draws import sobol_points, transformed
+from epirand.sampling.draws import transformed
+from epirand.sampling.sobol import sobol_points
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[int], object]
 
-_PATH_VALUES = 4_000_000
+_PATH_VALUES = 1_000_000
 
 
 def available_threads() -> int:

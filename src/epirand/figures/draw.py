@@ -36,7 +36,10 @@ def draw(
             content = io.BytesIO()
             metadata: dict[str, str | None] = {"Title": plain_label(plot.caption)}
             metadata |= {"CreationDate": None} if extension == "pdf" else {}
-            figure.savefig(content, format=extension, metadata=metadata)
+            packing: dict[str, Any] = (
+                {"pil_kwargs": {"compress_level": 4}} if extension == "png" else {}
+            )
+            figure.savefig(content, format=extension, metadata=metadata, **packing)
             drawn[extension] = content.getvalue()
         return drawn
 

@@ -1,8 +1,7 @@
 """Draws in which member i depends only on the seed and on i."""
 
 import hashlib
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,9 +11,9 @@ from epirand.model.distributions import Distribution
 from epirand.model.evaluation import Array
 from epirand.sampling.design import Design
 from epirand.sampling.quantiles import quantile
+from epirand.sampling.sobol import sobol_points
 
 _WORDS_PER_COUNTER = 4
-_SOBOL_BITS = 32
 
 
 @dataclass(frozen=True)
@@ -38,19 +37,6 @@ def random_draws(laws: Mapping[str, Distribution], seed: int, members: range) ->
         bits = random_words(seed, name, members) >> np.uint64(12)
         draws[name] = quantile(name, law, (bits + 0.5) * 2.0**-52)
     return draws
-
-
-def sobol_points(dimensions: int, seed: int, batch: int, sizes: Sequence[int]) -> Iterator[Array]:
-    """Consecutive stretches of one scrambled Sobol sequence, one row a dimension."""
-    from scipy.stats import qmc
-
-    engine = qmc.Sobol(dimensions, bits=_SOBOL_BITS, rng=np.random.default_rng([seed, batch]))
-    for size in sizes:
-        with warnings.catch_warnings():
-            # Any size is unbiased. Powers of two are only more accurate, as the docs say.
-            warnings.filterwarnings("ignore", "The balance properties")
-            points = engine.random(size)
-        yield points.T + 2.0 ** -(_SOBOL_BITS + 1)
 
 
 def transformed(laws: Mapping[str, Distribution], points: Array) -> dict[str, Array]:

@@ -5,7 +5,8 @@ from epirand.ensemble.runner import Ensemble
 from epirand.ensemble.step_halving import step_errors
 from epirand.model.canonical import from_document
 from epirand.pipeline.job import Job
-from epirand.sampling.draws import random_draws, sobol_points, transformed
+from epirand.sampling.draws import random_draws, transformed
+from epirand.sampling.sobol import sobol_points
 
 
 def run(job: Job) -> None:
