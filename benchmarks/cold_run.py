@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -63,9 +64,11 @@ def workflow(profile: list[str]) -> Iterator[Comparison]:
                 loop_of(1000),
             ],
             _REPEATS,
+            # The least time would favour the short runs, which can fit between slow spells.
+            statistics.mean,
         )
         empty.mkdir()
-        (empty / "Snakefile").write_text("rule all:\n    input: []\n")
+        (empty / "Snakefile").touch()
         idle, nothing = timed_in_turn(
             [lambda: run(_SNAKEMAKE, folder), lambda: run(_SNAKEMAKE, empty)], 7
         )

@@ -48,10 +48,12 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return min(times), result
 
 
-def timed_in_turn(works: Sequence[Callable[[], Any]], repeats: int) -> list[float]:
-    """The least time of each. Taking turns spreads a shared machine's slow spells over all."""
+def timed_in_turn(
+    works: Sequence[Callable[[], Any]], repeats: int, summary: Callable[[Any], float] = min
+) -> list[float]:
+    """Taking turns spreads a shared machine's slow spells over all the works."""
     rounds = [[timed(work)[0] for work in works] for _ in range(repeats)]
-    return [min(times) for times in zip(*rounds, strict=True)]
+    return [summary(times) for times in zip(*rounds, strict=True)]
 
 
 @contextmanager

@@ -31,6 +31,7 @@ for task in PLAN.of("figures"):
             receipt=task.path,
         log:
             f"logs/figures/{task.name}.log",
+        priority: 1
         conda:
             ENVIRONMENT
         threads: 1
