@@ -27,11 +27,11 @@ def plot(results: list[Comparison]) -> None:
         ratios = [result.ratio for result in results]
         axes.scatter(ratios, labels, color=chosen["colours"][0], label="Measured", zorder=3)
         axes.scatter([r.target for r in results], labels, color="black", marker="|", label="Target")
-        for label, ratio in zip(labels, ratios, strict=True):
-            shown = f"{float(f'{ratio:.2g}'):,g}"
-            axes.annotate(shown, (ratio, label), (6, 0), textcoords="offset points", va="center")
+        for label, result in zip(labels, results, strict=True):
+            shown, x = f"{float(f'{result.ratio:.2g}'):,g}", max(result.ratio, result.target)
+            axes.annotate(shown, (x, label), (6, 0), textcoords="offset points", va="center")
         axes.invert_yaxis()
-        axes.margins(x=0.1)
+        axes.margins(x=0.13)
         axes.legend(loc="lower right")
         figure.savefig(DOCS / "performance.png", dpi=150)
 
