@@ -1,6 +1,7 @@
 """How close the ODE kernel comes to one core's floating-point peak."""
 
 import re
+from functools import cache
 
 import problems
 from ensembles import MEMBERS, ours
@@ -21,6 +22,7 @@ _CHAINS, _ROUNDS = 12, 100_000_000
 _MOMENT_OPERATIONS = 8
 
 
+@cache
 def _multiply_adds() -> Library:
     """Enough independent chains to fill the CPU's pipes."""
     module = ir.Module()
@@ -37,6 +39,10 @@ def _multiply_adds() -> Library:
     return Library(module)
 
 
+def spin(rounds: int) -> None:
+    _multiply_adds().call("spin", aligned_zeros((_CHAINS + 1) * ir.LANES), rounds)
+
+
 def summary() -> str:
     task = problems.problem(problems.zika_pareto)
     solver, steps = OdeSolver(task.model), 0.0
@@ -47,8 +53,7 @@ def summary() -> str:
     expand, states = ode_module(solver.layout).functions[0].text(), len(task.model.states)
     stepping = steps * (len(re.findall(r"= f(?:add|sub|mul) ", expand)) + 2 * ORDER * states)
     recording = MEMBERS * task.model.time.size * states * (2 * ORDER + _MOMENT_OPERATIONS)
-    spin, values = _multiply_adds(), aligned_zeros((_CHAINS + 1) * ir.LANES)
-    works = [ours(task, MEMBERS), lambda: spin.call("spin", values, _ROUNDS)]
+    works = [ours(task, MEMBERS), lambda: spin(_ROUNDS)]
     kernel, spinning = timed_in_turn(works, 7)
     rate, most = (stepping + recording) / kernel, 2 * _CHAINS * ir.LANES * _ROUNDS / spinning
     return (
