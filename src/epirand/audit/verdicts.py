@@ -7,6 +7,7 @@ import numpy as np
 
 from epirand.audit.scoreboard import AGREEING, MATCHING
 from epirand.audit.tolerance import Comparison, Paper, compare, printed_value
+from epirand.study.names import READINGS, without
 from epirand.study.quantities import compute
 from epirand.study.sources import Sources
 
@@ -35,7 +36,7 @@ class Judge:
         for name, erratum in self.errata.items():
             if reading != "stated" and name != dropped:
                 printed = erratum["reads"].get(f"{row['item']}: {row['label']}", printed)
-        sources = self.sources.get(f"without {dropped}", self.sources[reading])
+        sources = self.sources.get(without(dropped), self.sources[reading])
         return compare(printed, row["quantity"], sources, self.paper)
 
     def verdict(self, row: Json, stated: Comparison, as_run: Comparison) -> str:
@@ -53,13 +54,11 @@ class Judge:
 
     def judge(self, row: Json) -> Json:
         """The row with its values and verdict, and `without`: the verdict without each erratum."""
-        stated, as_run, corrected = (
-            self.compare(row, r) for r in ("stated", "as_run", "corrected")
-        )
+        stated, as_run, corrected = (self.compare(row, r) for r in READINGS)
         verdict = self.verdict(row, stated, as_run)
         lacking = {name: self.compare(row, "as_run", name) for name in self.errata}
-        without = {name: self.verdict(row, stated, other) for name, other in lacking.items()}
-        needed = [name for name in self.errata if without[name] not in MATCHING]
+        verdicts = {name: self.verdict(row, stated, other) for name, other in lacking.items()}
+        needed = [name for name in self.errata if verdicts[name] not in MATCHING]
         # Two errata can each be enough alone.
         changing = [name for name, other in lacking.items() if repr(other) != repr(as_run)]
         cause = ", ".join(needed or changing or self.errata)
@@ -72,7 +71,7 @@ class Judge:
             "tolerance": (stated if verdict == "match" else as_run).tolerance,
             "verdict": verdict,
             "cause": cause,
-            "without": without,
+            "without": verdicts,
         }
 
     def cause(

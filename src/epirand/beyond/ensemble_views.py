@@ -9,6 +9,7 @@ import numpy as np
 
 from epirand.beyond.catalogue import FIGURES, TABLES
 from epirand.beyond.sensitivity_columns import sensitivity_columns
+from epirand.ensemble.moments import SIGMAS
 from epirand.figures.model_plots import first_panels, sensitivity_plot, state_panel
 from epirand.figures.plot import Band, Line, Panel, Plot, symbol_label
 from epirand.files.csv_writer import csv_bytes
@@ -17,7 +18,6 @@ from epirand.tables.table import Cell, Number, Table
 
 Json = Mapping[str, Any]
 _YARDSTICK = 100_000
-_SIGMAS = 3
 
 
 def views(
@@ -83,7 +83,7 @@ def _bands(model: Model, result: Json, states: Sequence[str]) -> tuple[Table, Pl
     for state in states:
         column = model.state_names.index(state)
         quantiles, held = result["quantiles"][..., column], 100 * result["held"][:, column]
-        mean, reach = result["mean"][:, column], _SIGMAS * result["sd"][:, column]
+        mean, reach = result["mean"][:, column], SIGMAS * result["sd"][:, column]
         lower, upper = mean - reach, mean + reach
         lines = [Line(times, quantiles[2], "Median"), Line(times, lower, "Mean ± 3 sd", 1, 1)]
         bands = [

@@ -8,6 +8,8 @@ import numpy as np
 
 from epirand.model.evaluation import Array
 
+# The half-width of a confidence band, in standard deviations.
+SIGMAS = 3
 # A spread below this share of the mean is rounding, and has no shape.
 _RESOLUTION = 1e-14
 

@@ -14,9 +14,10 @@ from epirand.pipeline.graph import Graph
 from epirand.pipeline.run_tasks import RunTasks
 from epirand.pipeline.store import file_hash
 from epirand.study.layout import chosen_states
+from epirand.study.names import BASE_SCENARIO
 from epirand.study.quantities import references
 from epirand.study.readings import REFERENCE_RUN
-from epirand.study.schema import BASE_SCENARIO, Settings
+from epirand.study.schema import Settings
 from epirand.study.study import Study, load_settings
 
 Json = dict[str, Any]

@@ -5,8 +5,9 @@ from typing import Any
 
 from epirand.pipeline.graph import Graph, task_key
 from epirand.pipeline.store import digest
+from epirand.study.names import BASE_SCENARIO
 from epirand.study.readings import REFERENCE_RUN
-from epirand.study.schema import BASE_SCENARIO, Settings
+from epirand.study.schema import Settings
 from epirand.study.study import Study
 
 Json = dict[str, Any]

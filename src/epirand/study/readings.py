@@ -17,8 +17,9 @@ from epirand.sampling.design import BLOCK, Design
 from epirand.series.edits import edited
 from epirand.series.orders import parse_order, terms_needed
 from epirand.series.rdtm import Transform
+from epirand.study.names import BASE_SCENARIO
 from epirand.study.printed import Printed
-from epirand.study.schema import BASE_SCENARIO, Run, Settings, StudySpec, validated
+from epirand.study.schema import Run, Settings, StudySpec, validated
 
 Json = dict[str, Any]
 REFERENCE_RUN = "reference"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from epirand.ensemble.moments import Moments, leave_one_out, merge_all
+from epirand.ensemble.moments import SIGMAS, Moments, leave_one_out, merge_all
 from epirand.ensemble.record import batches_of
 from epirand.errors import EpirandError, quoted, suggestion
 from epirand.model.canonical import from_document
@@ -16,7 +16,6 @@ from epirand.series.closed_form import ClosedForm, Mode
 from epirand.study.estimate import Estimate
 
 Json = dict[str, Any]
-SIGMAS = 3
 CURVE_METHODS = ("deterministic", "member", "restarted", "ensemble", "series", "pade")
 STATISTICS: dict[str, Callable[[Moments], Array]] = {
     "mean": lambda m: m.mean,

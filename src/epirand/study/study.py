@@ -13,6 +13,7 @@ from epirand.files.yaml_reader import read_yaml
 from epirand.files.yaml_writer import yaml_text
 from epirand.series.rdtm import Transform
 from epirand.study import layout
+from epirand.study.names import BASE_SCENARIO, READINGS, without
 from epirand.study.placeholders import Placeholders
 from epirand.study.printed import (
     OBSERVED_COLUMNS,
@@ -24,16 +25,11 @@ from epirand.study.printed import (
 )
 from epirand.study.quantities import compute, references
 from epirand.study.readings import Reading, located
-from epirand.study.schema import BASE_SCENARIO, Item, Settings, StudySpec, validated
+from epirand.study.schema import Item, Settings, StudySpec, validated
 from epirand.tables.from_config import check_table
 
 Json = dict[str, Any]
-READINGS = ("stated", "as_run", "corrected")
 _DEFAULTS = Path(__file__).with_name("study_templates") / "defaults.yaml"
-
-
-def without(erratum: str) -> str:
-    return f"without {erratum}"
 
 
 class Study:

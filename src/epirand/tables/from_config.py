@@ -7,6 +7,7 @@ from epirand.errors import EpirandError
 from epirand.model.distributions import Distribution
 from epirand.series.orders import KEPT_POLYNOMIALS
 from epirand.series.polynomials import terms_expression
+from epirand.study.names import BASE_SCENARIO
 from epirand.study.quantities import compute, parameter, parsed
 from epirand.study.sources import Sources
 from epirand.tables.claims import claim_expressions, claim_rows
@@ -15,13 +16,12 @@ from epirand.tables.table import Cell, Formula, Number, Table
 
 Json = Mapping[str, Any]
 _DIGITS = 10
-_BASE = "model"
 
 
 def check_table(item: Json, placeholders: Sources) -> None:
     """Raise what building the table would, short of the symbolic work."""
     if item["layout"] == "checks":
-        claim_expressions(item["claims"], placeholders.model(_BASE))
+        claim_expressions(item["claims"], placeholders.model(BASE_SCENARIO))
     else:
         build_table(item, placeholders)
 
@@ -33,10 +33,10 @@ def build_table(item: Json, sources: Sources) -> Table:
             header = item["header"]
             rows = [[_cell(cell, sources) for cell in row] for row in item["cells"]]
         case "recurrence":
-            header, rows = ["State", "Recurrence"], recurrence_rows(sources.model(_BASE))
+            header, rows = ["State", "Recurrence"], recurrence_rows(sources.model(BASE_SCENARIO))
         case "checks":
             header = ["Claim", "Computed", "Result", "Holds"]
-            rows = claim_rows(item["claims"], sources.model(_BASE))
+            rows = claim_rows(item["claims"], sources.model(BASE_SCENARIO))
         case "polynomials":
             header = ["Series", "{k}", "Coefficient"]
             rows = [

@@ -1,6 +1,6 @@
 """The ensembles past a paper: true moments, sampling error, quantiles, Sobol indices and R₀.
 
-They share a job because each takes less time than a job needs to start.
+They share a job because each is short, and every job pays for its own imports.
 """
 
 import math
